@@ -8,12 +8,12 @@ import sys
 import numpy as np
 
 from censfit.stats.analysis import analyse
-from censfit.stats.designs import TypeII
+from censfit.stats.analysis.procedure import Procedure
+from censfit.stats.data.designs import TypeII
 from censfit.stats.estimators.mle import MaximumLikelihood
-from censfit.stats.families import FAMILIES
-from censfit.stats.law import Law
-from censfit.stats.model import Model
-from censfit.stats.procedure import Procedure
+from censfit.stats.laws.families import FAMILIES
+from censfit.stats.laws.law import Law
+from censfit.stats.laws.model import Model
 from tests.stats.field_data import WEIBULL, observed
 
 UNITS = 60
@@ -29,7 +29,12 @@ PLANS = {
 }
 # With 19 refits, the smallest p-value is exactly 5%.
 PROCEDURE = Procedure(
-    Model(WEIBULL.family), MaximumLikelihood(), None, "none", "none", replicates=19, goodness_of_fit=True
+    Model(WEIBULL.family),
+    MaximumLikelihood(),
+    covariance="none",
+    interval="none",
+    replicates=19,
+    goodness_of_fit=True,
 )
 
 

@@ -21,11 +21,11 @@ Answer = tuple[float, float, float | None]
 
 def censfit(times: NDArray[np.float64], failed: NDArray[np.bool]) -> Answer:
     from censfit.stats.analysis import analyse
+    from censfit.stats.analysis.procedure import Procedure
+    from censfit.stats.data.samples import Rows, Samples
     from censfit.stats.estimators.mle import MaximumLikelihood
-    from censfit.stats.families import FAMILIES
-    from censfit.stats.model import Model
-    from censfit.stats.procedure import Procedure
-    from censfit.stats.samples import Rows, Samples
+    from censfit.stats.laws.families import FAMILIES
+    from censfit.stats.laws.model import Model
 
     exact, right = Rows.single(times[failed][None]), Rows.single(times[~failed][None])
     procedure = Procedure(Model(FAMILIES["weibull"]), MaximumLikelihood(), interval="none")

@@ -7,7 +7,7 @@ from scipy import optimize, stats
 from censfit.plots import drawing
 from censfit.schemas.estimate import ESTIMATE_REQUESTS
 from censfit.schemas.fit import Fit
-from censfit.stats.families import FAMILIES
+from censfit.stats.laws.families import FAMILIES
 from censfit.tasks.estimate import estimate
 from censfit.tasks.protocol import Limits
 from tests.plots.pictures import FAILURES, KINDS, LIFE_TEST, complete, picture, words

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from censfit.stats.arrays import quietly
-from censfit.stats.families import FAMILIES
-from censfit.stats.law import Law
-from censfit.stats.samples import Rows, Samples
+from censfit.stats.data.samples import Rows, Samples
+from censfit.stats.laws.families import FAMILIES
+from censfit.stats.laws.law import Law
+from censfit.stats.numerics.arrays import quietly
 
 INF = np.inf
 WEIBULL = Law.of(FAMILIES["weibull"], {"shape": 1.5, "scale": 1.0})

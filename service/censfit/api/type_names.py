@@ -10,8 +10,10 @@ from pydantic.alias_generators import to_pascal
 from censfit.schemas.estimate import Truncation
 from censfit.schemas.models import MethodName, ModelName
 from censfit.schemas.parse import DateOrder, DecimalMark, Delimiter
-from censfit.stats.procedure import CovarianceChoice, IntervalChoice, Sides
-from censfit.stats.samples import Scheme
+from censfit.stats.analysis.procedure import CovarianceChoice
+from censfit.stats.data.samples import Scheme
+from censfit.stats.intervals.choice import IntervalChoice
+from censfit.stats.intervals.method import Sides
 
 Json = dict[str, Any]
 

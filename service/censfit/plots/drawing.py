@@ -6,7 +6,7 @@ from censfit.plots import hazard, probability, profile, survival
 from censfit.plots.canvas import render, styled_axes
 from censfit.plots.scene import Scene
 from censfit.schemas.plot import PlotFormat, PlotKind
-from censfit.stats.arrays import quietly
+from censfit.stats.numerics.arrays import quietly
 
 _KINDS = {
     "probability": ("Probability plot", probability.draw),

@@ -4,10 +4,10 @@ import numpy as np
 from scipy.special import expit, logit
 
 from censfit.schemas.plot import PlotKind
-from censfit.stats.arrays import Array
-from censfit.stats.model import Model
-from censfit.stats.samples import Samples
-from censfit.stats.uncertainty.quantities import Predictions
+from censfit.stats.data.samples import Samples
+from censfit.stats.laws.model import Model
+from censfit.stats.likelihood.quantities import Predictions
+from censfit.stats.numerics.arrays import Array
 
 _QUANTILES = 17
 _TIMES = 21

@@ -9,9 +9,9 @@ from censfit.plots.grids import time_range
 from censfit.plots.marks import draw_law, draw_rug, draw_truncation
 from censfit.plots.scales import Scale
 from censfit.plots.scene import Scene
-from censfit.stats.arrays import Array
-from censfit.stats.model import LEFT
-from censfit.stats.nonparametric.kaplan_meier import is_ranked, risk_sets
+from censfit.stats.data.nonparametric.kaplan_meier import is_ranked, risk_sets
+from censfit.stats.laws.model import LEFT
+from censfit.stats.numerics.arrays import Array
 
 _CURVE_POINTS = 500
 _MOST_BINS = 24

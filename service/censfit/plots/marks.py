@@ -7,8 +7,8 @@ from scipy.interpolate import PchipInterpolator
 from censfit.plots.canvas import FIT, LIMIT, MUTED
 from censfit.plots.scales import Scale
 from censfit.plots.scene import Scene
-from censfit.stats.arrays import Array
-from censfit.stats.model import LEFT, RIGHT
+from censfit.stats.laws.model import LEFT, RIGHT
+from censfit.stats.numerics.arrays import Array
 
 _CELLS = 300
 _SMOOTH_POINTS = 161
@@ -30,10 +30,10 @@ def draw_band(
 ) -> list[str]:
     """`bounds` has a lower and an upper row. A side without bounds is open, and shaded to its extreme."""
     method = scene.analysis.interval_method[0]
-    if method == "none":
+    if method is None:
         return []
     asked = np.zeros(2, bool)
-    asked[slice(0, 1) if method == "zero_failures" else scene.procedure.bounded_sides] = True
+    asked[method.confidence(scene.procedure).bounded_sides] = True
     known = np.isfinite(along) & ~np.isnan(bounds[asked]).any(0)
     notes = [] if known.all() else ["The band is left out where its bounds could not be computed."]
     distinct = known & (np.diff(along, prepend=-np.inf) > 1e-9)

@@ -11,11 +11,11 @@ from censfit.plots.grids import recorded_times
 from censfit.plots.marks import draw_band, draw_law, draw_rug, draw_truncation, thinned
 from censfit.plots.scales import Scale, mark_axis
 from censfit.plots.scene import Scene
-from censfit.stats.arrays import Array
-from censfit.stats.law import Law
-from censfit.stats.nonparametric.kaplan_meier import is_ranked
-from censfit.stats.nonparametric.ranks import Ranks
-from censfit.stats.nonparametric.steps import entries
+from censfit.stats.data.nonparametric.kaplan_meier import is_ranked
+from censfit.stats.data.nonparametric.ranks import Ranks
+from censfit.stats.data.nonparametric.steps import entries
+from censfit.stats.laws.law import Law
+from censfit.stats.numerics.arrays import Array
 
 _EVERY_UNIT = 100_000
 """Beyond this many failures, only some are ranked for drawing."""

@@ -7,11 +7,11 @@ from scipy.special import ndtri
 from censfit.plots.canvas import DATA, FIT, LIMIT, MUTED
 from censfit.plots.scales import Scale
 from censfit.plots.scene import Scene
-from censfit.stats import unknown_points
-from censfit.stats.arrays import Array
-from censfit.stats.estimates import Estimates
-from censfit.stats.model import LEFT, RIGHT
-from censfit.stats.profile import Profile, first_failure, profile_likelihood
+from censfit.stats.analysis.profile_curve import Profile, first_failure, profile_likelihood
+from censfit.stats.laws.model import LEFT, RIGHT
+from censfit.stats.likelihood import unknown_points
+from censfit.stats.likelihood.estimates import Estimates
+from censfit.stats.numerics.arrays import Array
 
 _RUNS_OFF = {
     "power_limit": ("scale", "mu"),

@@ -6,7 +6,7 @@ import numpy as np
 from matplotlib.axis import Axis
 from matplotlib.ticker import MaxNLocator
 
-from censfit.stats.arrays import Array
+from censfit.stats.numerics.arrays import Array
 
 _OFF_THE_PAGE = 50.0
 _MOST_TICKS = 9

@@ -6,13 +6,13 @@ from functools import cached_property
 import numpy as np
 
 from censfit.stats.analysis import Analysis
-from censfit.stats.arrays import Array
-from censfit.stats.law import Law
-from censfit.stats.nonparametric import estimate_steps
-from censfit.stats.nonparametric.kaplan_meier import is_ranked
-from censfit.stats.nonparametric.steps import Steps, entries
-from censfit.stats.procedure import Procedure
-from censfit.stats.samples import Samples
+from censfit.stats.analysis.procedure import Procedure
+from censfit.stats.data.nonparametric import estimate_steps
+from censfit.stats.data.nonparametric.kaplan_meier import is_ranked
+from censfit.stats.data.nonparametric.steps import Steps, entries
+from censfit.stats.data.samples import Samples
+from censfit.stats.laws.law import Law
+from censfit.stats.numerics.arrays import Array
 
 
 @dataclass(frozen=True)
@@ -58,9 +58,9 @@ class Scene:
     @property
     def band_label(self) -> str:
         method, procedure = self.analysis.interval_method[0], self.procedure
-        sides = "lower" if method == "zero_failures" else procedure.sides
+        sides = method.confidence(procedure).sides
         what = "band" if sides == "two" else f"{sides} bound"
-        return f"{100 * procedure.level:.6g}% pointwise {what} ({method.replace('_', ' ')})"
+        return f"{100 * procedure.level:.6g}% pointwise {what} ({method.name.replace('_', ' ')})"
 
     @cached_property
     def steps(self) -> Steps:

@@ -10,7 +10,7 @@ from censfit.plots.grids import time_range
 from censfit.plots.marks import draw_band, draw_law, draw_rug, draw_truncation, thinned
 from censfit.plots.scales import Scale
 from censfit.plots.scene import Scene
-from censfit.stats.arrays import Array
+from censfit.stats.numerics.arrays import Array
 
 _CURVE_POINTS = 401
 

@@ -3,7 +3,7 @@
 from censfit.schemas.base import Response
 from censfit.schemas.estimate import Truncation
 from censfit.schemas.models import MethodName, ModelName
-from censfit.stats.samples import Scheme
+from censfit.stats.data.samples import Scheme
 
 
 class ParameterInfo(Response):

@@ -9,7 +9,7 @@ from censfit.schemas.estimate import EstimateFields
 from censfit.schemas.fit import Fit
 from censfit.schemas.models import ModelName
 from censfit.schemas.samples import Sample
-from censfit.stats.families import FAMILIES
+from censfit.stats.laws.families import FAMILIES
 
 
 class CompareRequest(EstimateFields):

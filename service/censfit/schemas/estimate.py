@@ -7,9 +7,11 @@ from pydantic import Field, create_model
 from censfit.schemas.base import Column, Positive, Probability, Request, Seed, whole
 from censfit.schemas.models import MethodName, class_prefix, fixed_class
 from censfit.schemas.samples import Sample
-from censfit.stats.families import FAMILIES
-from censfit.stats.families.base import Family
-from censfit.stats.procedure import MAX_REPLICATES, CovarianceChoice, IntervalChoice, Sides
+from censfit.stats.analysis.procedure import CovarianceChoice
+from censfit.stats.intervals.choice import IntervalChoice
+from censfit.stats.intervals.method import MAX_REPLICATES, Sides
+from censfit.stats.laws.families import FAMILIES
+from censfit.stats.laws.families.base import Family
 
 MAX_PREDICTIONS = 1000
 MAX_TRIM = 100

@@ -4,7 +4,8 @@ from typing import Literal
 
 from censfit.schemas.base import FieldError, Notice, Response
 from censfit.schemas.models import MethodName, ModelName
-from censfit.stats.procedure import Sides
+from censfit.stats.intervals.choice import ReportedMethod
+from censfit.stats.intervals.method import Sides
 
 
 class Bounded(Response):
@@ -31,7 +32,7 @@ class Covariance(Response):
 class Interval(Response):
     """How the bounds were made. Those of a truncation point always come from the profile likelihood."""
 
-    method: Literal["wald", "likelihood_ratio", "pivotal", "bootstrap", "zero_failures"]
+    method: ReportedMethod
     level: float
     sides: Sides
 

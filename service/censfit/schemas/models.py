@@ -5,9 +5,9 @@ from typing import Any, Literal
 from pydantic import Field, create_model
 
 from censfit.schemas.base import Positive, Request
-from censfit.stats.families import FAMILIES
-from censfit.stats.families.base import Family
-from censfit.stats.model import LEFT, RIGHT
+from censfit.stats.laws.families import FAMILIES
+from censfit.stats.laws.families.base import Family
+from censfit.stats.laws.model import LEFT, RIGHT
 
 ModelName: Any = Literal[tuple(FAMILIES)]
 MethodName: Any = Literal[

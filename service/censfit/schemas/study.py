@@ -8,7 +8,7 @@ from censfit.schemas.base import Column, Notice, Request, Response, Size
 from censfit.schemas.estimate import EstimateFields
 from censfit.schemas.models import ModelName
 from censfit.schemas.simulate import SimulateRequest
-from censfit.stats.procedure import IntervalChoice
+from censfit.stats.intervals.choice import IntervalChoice
 
 MAX_ESTIMATORS = 32
 

@@ -10,10 +10,12 @@ from censfit.errors import InvalidInput, OverLimit
 from censfit.schemas.batch import BatchRequest
 from censfit.schemas.fit import Fit
 from censfit.stats.analysis import analyse
-from censfit.stats.arrays import CHUNK_ROWS, Array
-from censfit.stats.families import FAMILIES
-from censfit.stats.procedure import Procedure
-from censfit.stats.samples import Samples
+from censfit.stats.analysis.pricing import price
+from censfit.stats.analysis.procedure import Procedure
+from censfit.stats.data.samples import Samples
+from censfit.stats.intervals.choice import UNSIMULATED
+from censfit.stats.laws.families import FAMILIES
+from censfit.stats.numerics.arrays import CHUNK_ROWS, Array
 from censfit.tasks.estimate import admit
 from censfit.tasks.fits import outcome, refused_fit, write_fits
 from censfit.tasks.procedures import cheaper_estimates, check_work, read_procedure
@@ -26,9 +28,7 @@ Written = list[tuple[int, bytes, Outcome]]
 _WRITING_WORK = 1000
 _WRITING_WORK_PER_QUANTITY = 500
 """High enough that the work limit also keeps an answer to a size that fits in memory."""
-_MANY_DESIGNS = (
-    'Exact intervals are simulated once for each design; "interval": "likelihood_ratio" or "wald" needs none.'
-)
+_MANY_DESIGNS = f"Exact intervals are simulated once for each design; {UNSIMULATED} needs none."
 
 
 def batch(request: BatchRequest, limits: Limits) -> Plan:
@@ -52,7 +52,7 @@ def batch(request: BatchRequest, limits: Limits) -> Plan:
             np.array([position for position, _ in members]),
             Samples.stack([one for _, one in members]),
         )
-        work = procedure.work(samples)
+        work = price(procedure, samples)
         each = work.each + _WRITING_WORK + _WRITING_WORK_PER_QUANTITY * procedure.quantities.size
         total, shared = total + each.sum(), shared | work.shared
         pieces += [(positions[index], samples.take(index)) for index in _cut(samples, each + work.shares)]

@@ -4,8 +4,8 @@ import dataclasses
 
 from censfit.schemas.catalogue import Catalogue, MethodInfo, ModelInfo, ParameterInfo, ServiceLimits
 from censfit.stats.estimators import estimator_class
-from censfit.stats.families import FAMILIES
-from censfit.stats.families.base import Family
+from censfit.stats.laws.families import FAMILIES
+from censfit.stats.laws.families.base import Family
 from censfit.tasks.protocol import Limits
 
 

@@ -8,10 +8,11 @@ from censfit.errors import InvalidInput
 from censfit.schemas.compare import CompareRequest, CompareResponse
 from censfit.schemas.fit import Fit
 from censfit.stats.analysis import analyse
-from censfit.stats.families import FAMILIES
-from censfit.stats.model import LEFT, RIGHT
-from censfit.stats.procedure import Procedure
-from censfit.stats.samples import Samples
+from censfit.stats.analysis.pricing import price
+from censfit.stats.analysis.procedure import Procedure
+from censfit.stats.data.samples import Samples
+from censfit.stats.laws.families import FAMILIES
+from censfit.stats.laws.model import LEFT, RIGHT
 from censfit.tasks.estimate import admit
 from censfit.tasks.fits import outcome, refused_fit, write_fits
 from censfit.tasks.procedures import cheaper_estimates, check_work, read_procedure
@@ -36,7 +37,7 @@ def compare(request: CompareRequest, limits: Limits) -> Plan:
         except InvalidInput as error:
             errors[family.name] = error
             continue
-        work += procedure.work(samples).total
+        work += price(procedure, samples).total
         check_work(work, limits, "/sample", f"Compare fewer models. {cheaper_estimates(procedure)}")
         blocks.append(partial(_fit, samples, procedure, limits.max_work / len(families)))
     if not blocks:

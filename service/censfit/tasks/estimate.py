@@ -5,9 +5,10 @@ from functools import lru_cache
 from censfit.schemas.estimate import EstimateFields, EstimateRequest
 from censfit.schemas.samples import AnySample
 from censfit.stats.analysis import analyse
-from censfit.stats.families import FAMILIES
-from censfit.stats.procedure import Procedure
-from censfit.stats.samples import Samples
+from censfit.stats.analysis.pricing import price
+from censfit.stats.analysis.procedure import Procedure
+from censfit.stats.data.samples import Samples
+from censfit.stats.laws.families import FAMILIES
 from censfit.tasks.fits import outcome, write_fits
 from censfit.tasks.procedures import cheaper_estimates, check_work, read_procedure
 from censfit.tasks.protocol import Limits, Reply
@@ -19,7 +20,7 @@ def estimate(request: EstimateRequest, limits: Limits) -> Reply:
         request.family.name, request.model_dump_json(exclude={"sample"}, exclude_defaults=True)
     )
     samples = admit(request.sample, procedure, limits)
-    check_work(procedure.work(samples).total, limits, "/sample", cheaper_estimates(procedure))
+    check_work(price(procedure, samples).total, limits, "/sample", cheaper_estimates(procedure))
     [fit] = write_fits(analyse(samples, procedure, limits.max_work), samples, procedure)
     return Reply.of(fit, {outcome(fit): 1})
 

@@ -9,11 +9,12 @@ import numpy as np
 from censfit.errors import InvalidInput
 from censfit.schemas.fit import Fit
 from censfit.stats.analysis import Analysis
-from censfit.stats.arrays import quietly
-from censfit.stats.model import LEFT, RIGHT
-from censfit.stats.procedure import Procedure
-from censfit.stats.remarks import Remark
-from censfit.stats.samples import Samples
+from censfit.stats.analysis.procedure import Procedure
+from censfit.stats.data.samples import Samples
+from censfit.stats.intervals.method import SIMULATED
+from censfit.stats.laws.model import LEFT, RIGHT
+from censfit.stats.laws.remarks import Remark
+from censfit.stats.numerics.arrays import quietly
 from censfit.tasks.protocol import Outcome
 
 _INFINITE_BOUND = Remark(
@@ -94,12 +95,14 @@ class _Writer:
             "predictions": self.predictions(),
             "bootstrap": self.bootstrap(),
             "details": self.details(),
-            "seed": procedure.seed if analysis.refits[at] or self.interval == "pivotal" else None,
+            "seed": procedure.seed
+            if analysis.refits[at] or analysis.interval_form[at] == SIMULATED
+            else None,
             **(self.criteria() if self.found else {"no_estimate": self.no_estimate()}),
         }
-        if self.interval != "none":
-            sides = "lower" if self.interval == "zero_failures" else procedure.sides
-            fit["interval"] = {"method": self.interval, "level": procedure.level, "sides": sides}
+        if self.interval is not None:
+            sides = self.interval.confidence(procedure).sides
+            fit["interval"] = {"method": self.interval.name, "level": procedure.level, "sides": sides}
         if procedure.goodness_of_fit and self.found:
             pairs = zip(_DISTANCES, _finite(analysis.distances[at].T.tolist()), strict=True)
             fit["goodness_of_fit"] = {
@@ -117,7 +120,7 @@ class _Writer:
 
     def bounded(self, column: int) -> dict[str, Any]:
         ends = self.lower[column], self.upper[column]
-        if self.found and self.interval != "none":
+        if self.found and self.interval is not None:
             for end in ends[self.procedure.bounded_sides]:
                 if not math.isfinite(end):
                     self.warnings.append(_MISSING_BOUND if math.isnan(end) else _INFINITE_BOUND)
@@ -179,7 +182,7 @@ class _Writer:
 
     def predictions(self) -> dict[str, Any] | None:
         asked, has_limit = self.procedure.predictions, self.estimates.limit[self.at] is not None
-        if asked is None or not (self.found or has_limit or self.interval != "none"):
+        if asked is None or not (self.found or has_limit or self.interval is not None):
             return None
         first = len(self.model.free)
         if has_limit:

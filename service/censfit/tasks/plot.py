@@ -8,9 +8,10 @@ from censfit.plots.grids import band_predictions
 from censfit.plots.scene import Scene
 from censfit.schemas.plot import MEDIA_TYPES, PlotRequest
 from censfit.stats.analysis import analyse
-from censfit.stats.families import FAMILIES
-from censfit.stats.nonparametric import steps_cost
-from censfit.stats.profile import profile_work
+from censfit.stats.analysis.pricing import price
+from censfit.stats.analysis.profile_curve import profile_work
+from censfit.stats.data.nonparametric import steps_cost
+from censfit.stats.laws.families import FAMILIES
 from censfit.tasks.estimate import admit
 from censfit.tasks.procedures import cheaper_estimates, check_work, read_procedure
 from censfit.tasks.protocol import Limits, Outcome, Reply
@@ -32,7 +33,7 @@ def plot(request: PlotRequest, limits: Limits) -> Reply:
         drawing = profile_work(samples, procedure.model)
     else:
         drawing = samples.width * steps_cost(samples)
-    check_work(procedure.work(samples).total + drawing, limits, "/sample", cheaper_estimates(procedure))
+    check_work(price(procedure, samples).total + drawing, limits, "/sample", cheaper_estimates(procedure))
     scene = Scene(samples, procedure, analyse(samples, procedure, limits.max_work), request.parameter)
 
     # Importing matplotlib takes time and memory that most workers never need to spend.

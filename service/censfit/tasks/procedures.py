@@ -7,12 +7,14 @@ import numpy as np
 
 from censfit.errors import InvalidInput, NotApplicable, OverLimit
 from censfit.schemas.estimate import EstimateFields
+from censfit.stats.analysis.procedure import Procedure
 from censfit.stats.estimators import estimator_class
 from censfit.stats.estimators.base import Estimator
-from censfit.stats.families.base import Family
-from censfit.stats.model import LEFT, POINTS, RIGHT, Model
-from censfit.stats.procedure import DEFAULT_SEED, Procedure
-from censfit.stats.uncertainty.quantities import Predictions
+from censfit.stats.intervals.choice import CHEAPEST
+from censfit.stats.intervals.method import DEFAULT_SEED
+from censfit.stats.laws.families.base import Family
+from censfit.stats.laws.model import LEFT, POINTS, RIGHT, Model
+from censfit.stats.likelihood.quantities import Predictions
 from censfit.tasks.protocol import Limits
 
 
@@ -32,9 +34,9 @@ def read_procedure(fields: EstimateFields, family: Family) -> Procedure:
         )
     estimator, fallback = _estimators(fields, model)
     procedure = Procedure(
-        model,
-        estimator,
-        fallback,
+        model=model,
+        estimator=estimator,
+        fallback=fallback,
         covariance=fields.covariance,
         interval=fields.interval,
         level=fields.level,
@@ -75,7 +77,7 @@ def check_work(work: float, limits: Limits, pointer: str, cheaper: str) -> None:
 
 
 def cheaper_estimates(procedure: Procedure) -> str:
-    advice = 'Use "interval": "wald" or "none", "covariance": "none", or fewer replicates.'
+    advice = f'Use {CHEAPEST}, "covariance": "none", or fewer replicates.'
     return advice if procedure.estimator.name == "mle" else f"{advice} The mle method may cost less."
 
 

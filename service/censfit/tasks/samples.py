@@ -16,9 +16,9 @@ from censfit.schemas.samples import (
     TypeIISample,
     TypeISample,
 )
-from censfit.stats.arrays import Array
-from censfit.stats.model import LEFT, RIGHT, Model
-from censfit.stats.samples import Rows, Samples
+from censfit.stats.data.samples import Rows, Samples
+from censfit.stats.laws.model import LEFT, RIGHT, Model
+from censfit.stats.numerics.arrays import Array
 from censfit.tasks.protocol import Limits
 
 

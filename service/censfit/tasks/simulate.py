@@ -9,12 +9,12 @@ from pydantic_core import to_json
 from censfit.errors import InvalidInput, OverLimit
 from censfit.schemas import simulate as schemas
 from censfit.schemas.base import MAX_COUNT, MAX_SEED
-from censfit.stats import designs
-from censfit.stats.arrays import chunks, quietly
-from censfit.stats.families import FAMILIES
-from censfit.stats.law import Law
-from censfit.stats.samples import Samples
-from censfit.stats.simulation import Contamination, Simulation
+from censfit.stats.data import designs
+from censfit.stats.data.samples import Samples
+from censfit.stats.data.simulation import Contamination, Simulation
+from censfit.stats.laws.families import FAMILIES
+from censfit.stats.laws.law import Law
+from censfit.stats.numerics.arrays import chunks, quietly
 from censfit.tasks.procedures import check_values, check_work
 from censfit.tasks.protocol import Limits, Reply
 

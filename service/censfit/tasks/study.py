@@ -5,11 +5,12 @@ from functools import partial
 
 from censfit.errors import InvalidInput
 from censfit.schemas.study import StudyRequest, StudyResponse
-from censfit.stats.families import FAMILIES
-from censfit.stats.samples import Samples
-from censfit.stats.study import Contender, Study, typical_samples, without_idle_covariance
-from censfit.stats.study_summary import true_quantities
-from censfit.stats.study_tally import Tally
+from censfit.stats.data.samples import Samples
+from censfit.stats.intervals.choice import CHEAPEST
+from censfit.stats.laws.families import FAMILIES
+from censfit.stats.studies.study import Contender, Study, typical_samples, without_idle_covariance
+from censfit.stats.studies.summary import true_quantities
+from censfit.stats.studies.tally import Tally
 from censfit.tasks.procedures import check_work, read_procedure
 from censfit.tasks.protocol import BLOCK_WORK, Limits, Plan, Reply
 from censfit.tasks.simulate import read_simulation
@@ -17,7 +18,7 @@ from censfit.tasks.study_summaries import write_summary
 
 _WORK_PER_KEPT_VALUE = 200
 """Far above its time, so that the work limit also bounds the estimates held for the medians."""
-_CHEAPER = 'Ask for fewer replicates, units, estimators or predictions, or for "interval": "wald" or "none".'
+_CHEAPER = f"Ask for fewer replicates, units, estimators or predictions, or for {CHEAPEST}."
 
 
 def study(request: StudyRequest, limits: Limits) -> Plan:

@@ -7,11 +7,11 @@ from typing import Any
 import numpy as np
 
 from censfit.schemas.study import EstimatorSummary, RejectionRates
-from censfit.stats.arrays import Array, quietly
-from censfit.stats.remarks import Remark
-from censfit.stats.study import Contender
-from censfit.stats.study_summary import spread
-from censfit.stats.study_tally import Tally
+from censfit.stats.laws.remarks import Remark
+from censfit.stats.numerics.arrays import Array, quietly
+from censfit.stats.studies.study import Contender
+from censfit.stats.studies.summary import spread
+from censfit.stats.studies.tally import Tally
 
 _VERDICTS = ("coverage", "missed_below", "missed_above", "bound_unavailable")
 

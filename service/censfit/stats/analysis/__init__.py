@@ -2,13 +2,16 @@
 
 import numpy as np
 
-from censfit.stats.analysis.intervals import add_intervals
-from censfit.stats.analysis.resampling import add_bootstraps
+from censfit.stats.analysis.bounding import bound
+from censfit.stats.analysis.fitting import fit, formula_covariances, likelihood_peak
+from censfit.stats.analysis.procedure import Procedure
+from censfit.stats.analysis.resampling import judge_fits, resample, with_refits
 from censfit.stats.analysis.result import Analysis
-from censfit.stats.analysis.run import Run
-from censfit.stats.arrays import Array, quietly
-from censfit.stats.procedure import Procedure
-from censfit.stats.samples import Samples
+from censfit.stats.data.samples import Samples
+from censfit.stats.intervals.choice import choose
+from censfit.stats.intervals.low_coverage import LOW_COVERAGE
+from censfit.stats.intervals.method import Fitted, having
+from censfit.stats.numerics.arrays import Array, quietly
 
 __all__ = ["Analysis", "analyse"]
 
@@ -17,22 +20,55 @@ __all__ = ["Analysis", "analyse"]
 def analyse(
     samples: Samples, procedure: Procedure, spare_work: float = np.inf, seeds: Array | None = None
 ) -> Analysis:
-    """`spare_work` bounds, for each sample, a bootstrap that `Procedure.work` could not foresee.
+    """`spare_work` bounds, for each sample, refits that `pricing.price` could not foresee.
 
-    `seeds` gives each sample's bootstrap its own seed in place of the procedure's.
+    `seeds` gives each sample's refits their own seed in place of the procedure's.
     """
-    run = Run(samples, procedure)
-    if procedure.covariance != "none" or procedure.interval != "none" or procedure.goodness_of_fit:
-        run.add_formula_covariance()
-        add_bootstraps(run, spare_work, seeds)
-    if procedure.interval != "none":
-        add_intervals(run)
-
-    if procedure.second_choice is not None and len(missing := np.flatnonzero(~run.estimates.found)):
+    analysis = _steps(samples, procedure, spare_work, seeds)
+    if procedure.second_choice is not None and len(missing := np.flatnonzero(~analysis.estimates.found)):
         own_seeds = None if seeds is None else seeds[missing]
-        second = analyse(samples.take(missing), procedure.second_choice, spare_work, own_seeds)
-        second.first_reason = run.estimates.reason[missing]
+        second = _steps(samples.take(missing), procedure.second_choice, spare_work, own_seeds)
+        second.first_reason = analysis.estimates.reason[missing]
         # If neither has an estimate, the answer is about the method that was asked for.
         rescued = second.estimates.found
-        run.result.put(missing[rescued], second.take(rescued), len(samples))
-    return run.result
+        analysis.put(missing[rescued], second.take(rescued), len(samples))
+    return analysis
+
+
+def _steps(samples: Samples, procedure: Procedure, spare_work: float, seeds: Array | None) -> Analysis:
+    estimates = fit(samples, procedure)
+    peak = likelihood_peak(samples, procedure, estimates)
+    methods, covers_poorly = choose(procedure.interval, procedure, samples, estimates, peak)
+    covariances = formula_covariances(samples, procedure, estimates)
+    refits, skipped = resample(
+        samples, procedure, estimates, methods, covariances.formula, spare_work=spare_work, seeds=seeds
+    )
+    if skipped:
+        methods = np.where(having(methods, "needs_refits") & ~refits.astype(bool), np.array(None), methods)
+    covariances = with_refits(covariances, procedure, refits)
+    distances, misfits = judge_fits(samples, procedure, refits)
+    working = procedure.quantities.estimated(estimates)
+    fitted = Fitted(samples, estimates, peak, working, covariances.formula, covariances.reported, refits)
+    bounded = bound(procedure, fitted, methods)
+
+    doubts = {LOW_COVERAGE: covers_poorly & methods.astype(bool)}
+    for warnings in (skipped, misfits, covariances.warnings, bounded.warnings, doubts):
+        for remark, where in warnings.items():
+            estimates.warn(where, remark)
+    estimate = procedure.quantities.natural(working)
+    for position, name in enumerate(procedure.model.free):
+        estimate[:, position] = np.where(estimates.found, estimates.values[name], np.nan)
+    return Analysis(
+        estimates=estimates,
+        method=np.full(len(samples), procedure.estimator.name, object),
+        first_reason=np.empty(len(samples), object),
+        covariance=covariances.reported,
+        covariance_method=covariances.method,
+        interval_method=methods,
+        interval_form=bounded.form,
+        estimate=estimate,
+        bounds=bounded.bounds,
+        refits=np.array([len(own.found) if own else 0 for own in refits]),
+        refits_without_estimate=np.array([own and own.without_estimate for own in refits], object),
+        distances=distances,
+    )

@@ -1,18 +1,22 @@
 """The step that runs bootstraps. One set of refits serves a sample's covariance, bounds and p-values."""
 
+from typing import NamedTuple
+
 import numpy as np
 
-from censfit.stats import goodness_of_fit
-from censfit.stats.analysis.run import Run
-from censfit.stats.arrays import Array
-from censfit.stats.free_location.calibration import can_invert
-from censfit.stats.free_location.verdicts import GUMBEL_LIMIT, UNSTABLE_COVARIANCE
-from censfit.stats.law import Law
-from censfit.stats.remarks import Remark
-from censfit.stats.replay import outgrows_sample
-from censfit.stats.uncertainty.bootstrap import Bootstrap
-from censfit.stats.uncertainty.delta import standard_errors
-from censfit.stats.uncertainty.inverted import inverted_bounds
+from censfit.stats.analysis import goodness_of_fit
+from censfit.stats.analysis.fitting import Covariances
+from censfit.stats.analysis.pricing import refit_plan
+from censfit.stats.analysis.procedure import Procedure
+from censfit.stats.data.recensoring import outgrows_sample
+from censfit.stats.data.samples import Samples
+from censfit.stats.estimators.weibull3.verdicts import GUMBEL_LIMIT, UNSTABLE_COVARIANCE
+from censfit.stats.intervals.refits import Refits
+from censfit.stats.laws.law import Law
+from censfit.stats.laws.remarks import Remark, marked
+from censfit.stats.likelihood.estimates import Estimates
+from censfit.stats.numerics.arrays import Array
+from censfit.stats.numerics.matrices import is_known
 
 _OVER_LIMIT = Remark(
     "bootstrap_over_limit",
@@ -26,60 +30,67 @@ _FIT_UNLIKE_DATA = Remark(
 )
 
 
-def add_bootstraps(run: Run, spare_work: float, seeds: Array | None) -> None:
-    procedure, samples, estimates = run.procedure, run.samples, run.estimates
-    needed = estimates.found & procedure.needs_bootstrap(run.intervals, run.has_formula)
+class Resampling(NamedTuple):
+    refits: Array
+    """Each sample's `Refits`, or None."""
+    warnings: dict[Remark, Array]
+
+
+def resample(
+    samples: Samples,
+    procedure: Procedure,
+    estimates: Estimates,
+    methods: Array,
+    formula: Array,
+    *,
+    spare_work: float,
+    seeds: Array | None,
+) -> Resampling:
+    refits, has_formula = np.empty(len(samples), object), is_known(formula)
+    needed = estimates.found & procedure.needs_refits(methods, has_formula)
     if not np.count_nonzero(needed):
-        return
-    replicates = procedure.bootstrap_replicates(samples)
-    foreseen = procedure.needs_bootstrap(procedure.intervals(samples, None))
-    too_dear = needed & ~foreseen & (replicates * procedure.refit_cost(samples) > spare_work)
-    unlike = needed & outgrows_sample(samples, Law.of(run.model.family, estimates.values))
-    estimates.warn(too_dear, _OVER_LIMIT)
-    estimates.warn(unlike, _FIT_UNLIKE_DATA)
-    skipped = too_dear | unlike
-    run.intervals[skipped & (run.intervals == "bootstrap")] = "none"
-    for position in np.flatnonzero(needed & ~skipped).tolist():
-        seed = procedure.seed if seeds is None else int(seeds[position])
-        for warning in _add_bootstrap(run, position, int(replicates[position]), seed):
-            estimates.warn(np.arange(len(samples)) == position, warning)
-
-
-def _add_bootstrap(run: Run, position: int, replicates: int, seed: int) -> list[Remark]:
-    procedure, model, result, one = run.procedure, run.model, run.result, slice(position, position + 1)
-    sample, fit, warnings = run.samples.take(one), run.estimates.take(one), list[Remark]()
-    kind = run.estimator.bootstrap_kind(model) if run.intervals[position] == "bootstrap" else None
-    bootstrap = Bootstrap.run(
-        sample,
-        run.estimator,
-        fit,
-        run.quantities,
-        replicates=replicates,
-        seed=seed,
-        studentize=kind == "studentized" and run.has_formula[position],
-        statistic=goodness_of_fit.distances if procedure.goodness_of_fit else None,
-    )
-    result.refits[position], result.refits_without_estimate[position] = replicates, bootstrap.without_estimate
-    if procedure.goodness_of_fit:
-        law = Law.of(model.family, fit.values)
-        result.distances[position], remarks = goodness_of_fit.judge(sample, model, law, bootstrap.statistics)
-        warnings += remarks
-    if result.covariance_method[position] is None and procedure.covariance != "observed_information":
-        result.covariance[position], result.covariance_method[position] = bootstrap.covariance(), "bootstrap"
-        if GUMBEL_LIMIT.code in bootstrap.without_estimate and procedure.covariance != "none":
-            warnings.append(UNSTABLE_COVARIANCE)
-
-    if kind == "inverted" and can_invert(sample, model)[0]:
-        run.working_bounds[:, position] = inverted_bounds(
-            sample,
-            run.estimator,
-            fit,
-            run.quantities,
-            procedure.probabilities,
-            replicates=replicates,
-            seed=seed,
+        return Resampling(refits, {})
+    replicates, cost = refit_plan(procedure, samples, methods)
+    foreseen = procedure.needs_refits(procedure.foreseen_methods(samples))
+    too_dear = needed & ~foreseen & (replicates * cost > spare_work)
+    unlike = needed & outgrows_sample(samples, Law.of(procedure.model.family, estimates.values))
+    for position in np.flatnonzero(needed & ~too_dear & ~unlike).tolist():
+        one, method = slice(position, position + 1), methods[position]
+        refits[position] = Refits.run(
+            samples.take(one),
+            procedure.estimator,
+            estimates.take(one),
+            procedure.quantities,
+            replicates=int(replicates[position]),
+            seed=procedure.seed if seeds is None else int(seeds[position]),
+            studentize=method is not None and method.needs_refit_errors(procedure) and has_formula[position],
+            statistic=goodness_of_fit.distances if procedure.goodness_of_fit else None,
         )
-    elif kind is not None:
-        error = standard_errors(run.formula[one], model, fit.values, sample.failures, run.quantities)
-        run.working_bounds[:, position] = bootstrap.bounds(kind, error[0], procedure.probabilities)
-    return warnings
+    return Resampling(refits, {_OVER_LIMIT: too_dear, _FIT_UNLIKE_DATA: unlike})
+
+
+def with_refits(covariances: Covariances, procedure: Procedure, refits: Array) -> Covariances:
+    """The refits' covariance stands in where no formula gave one."""
+    wanted = refits.astype(bool) & ~covariances.method.astype(bool)
+    if procedure.covariance == "observed_information" or not np.count_nonzero(wanted):
+        return covariances
+    reported, unstable = covariances.reported.copy(), np.zeros(len(refits), bool)
+    for position in np.flatnonzero(wanted):
+        reported[position] = refits[position].covariance()
+        unstable[position] = GUMBEL_LIMIT.code in refits[position].without_estimate
+    warnings = covariances.warnings | {UNSTABLE_COVARIANCE: unstable & (procedure.covariance != "none")}
+    return Covariances(
+        covariances.formula, reported, np.where(wanted, "bootstrap", covariances.method), warnings
+    )
+
+
+def judge_fits(samples: Samples, procedure: Procedure, refits: Array) -> tuple[Array, dict[Remark, Array]]:
+    """Goodness of fit, as (samples, statistic and p-value, distances)."""
+    table, remarks = np.full((len(samples), 2, 3), np.nan), {}
+    for position in np.flatnonzero(refits.astype(bool)).tolist() if procedure.goodness_of_fit else ():
+        own, sample = refits[position], samples.take(slice(position, position + 1))
+        law = Law.of(procedure.model.family, own.fit.values)
+        table[position], remarks[position] = goodness_of_fit.judge(
+            sample, procedure.model, law, own.statistics
+        )
+    return table, marked(remarks, len(samples))

@@ -2,8 +2,8 @@
 
 from dataclasses import dataclass
 
-from censfit.stats.arrays import Array, Batch
-from censfit.stats.estimates import Estimates
+from censfit.stats.likelihood.estimates import Estimates
+from censfit.stats.numerics.arrays import Array, Batch
 
 
 @dataclass
@@ -18,6 +18,8 @@ class Analysis(Batch):
     """On the working scale."""
     covariance_method: Array
     interval_method: Array
+    """An `IntervalMethod`, or None."""
+    interval_form: Array
     estimate: Array
     bounds: Array
     """(samples, lower and upper, quantities)."""

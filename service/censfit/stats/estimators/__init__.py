@@ -2,14 +2,19 @@
 
 from censfit.stats.estimators.amle import ApproximateLikelihood
 from censfit.stats.estimators.base import Estimator
-from censfit.stats.estimators.cvm import KernelDistance, MinimumDistance
-from censfit.stats.estimators.location_mle import LocationLikelihood
-from censfit.stats.estimators.location_mps import LocationSpacing
 from censfit.stats.estimators.mle import MaximumLikelihood
-from censfit.stats.estimators.mmle import BiasCorrected, MeanMatched, MomentMatched, ProbabilityMatched
+from censfit.stats.estimators.modified_mle.estimators import (
+    BiasCorrected,
+    MeanMatched,
+    MomentMatched,
+    ProbabilityMatched,
+)
 from censfit.stats.estimators.mps import MaximumSpacing
 from censfit.stats.estimators.rank_regression import RankRegression
-from censfit.stats.estimators.tl_moments import TrimmedMoments
+from censfit.stats.estimators.tl_moments.estimator import TrimmedMoments
+from censfit.stats.estimators.weibull3.cvm import KernelDistance, MinimumDistance
+from censfit.stats.estimators.weibull3.mle import LocationLikelihood
+from censfit.stats.estimators.weibull3.mps import LocationSpacing
 
 _GENERAL: list[type[Estimator]] = [
     MaximumLikelihood,

@@ -10,14 +10,14 @@ from functools import lru_cache
 import numpy as np
 
 from censfit.errors import NotApplicable
-from censfit.stats.arrays import Array, chunks, same_rows
-from censfit.stats.designs import TypeII
-from censfit.stats.estimates import Estimates
+from censfit.stats.data.designs import TypeII
+from censfit.stats.data.samples import Samples
 from censfit.stats.estimators.base import Estimator
-from censfit.stats.model import Model
-from censfit.stats.numerics import log1mexp
-from censfit.stats.remarks import Remark
-from censfit.stats.samples import Samples
+from censfit.stats.laws.model import Model
+from censfit.stats.laws.remarks import Remark
+from censfit.stats.likelihood.estimates import Estimates
+from censfit.stats.numerics.arrays import Array, chunks, same_rows
+from censfit.stats.numerics.special import log1mexp
 
 # Nodes in standard deviations of a log order statistic, which is nearly normal far from both ends.
 _SKEWED_NODES, _CENTRAL_NODES = np.arange(-40, 16.1, 0.25), np.arange(-10.5, 9.1, 0.75)

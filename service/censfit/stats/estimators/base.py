@@ -4,26 +4,14 @@ from abc import ABC, abstractmethod
 from dataclasses import dataclass
 from typing import ClassVar, Literal
 
-import numpy as np
-
 from censfit.errors import NotApplicable
-from censfit.stats.arrays import Array
-from censfit.stats.estimates import Estimates
-from censfit.stats.model import Model
-from censfit.stats.remarks import Remark
-from censfit.stats.samples import SCHEMES, Samples, Scheme
+from censfit.stats.data.samples import SCHEMES, Samples, Scheme
+from censfit.stats.laws.model import Model
+from censfit.stats.likelihood.estimates import Estimates
+from censfit.stats.numerics.arrays import Array
 
-BootstrapKind = Literal["studentized", "pivot", "bias_corrected", "inverted"]
-"""`inverted` is for weibull3, and becomes `bias_corrected` for samples that it cannot replay."""
-
-WALD_FAILURES = 1000
-"""From this many failures, a Wald interval and the better ones agree."""
-
-LOW_COVERAGE = Remark(
-    "low_coverage",
-    "In simulations of this method at about this sample size, some 95% intervals covered the truth less than "
-    "90% of the time. Treat the bounds as optimistic.",
-)
+NORMAL_FAILURES = 1000
+"""From this many failures, a regular estimate is as good as normal."""
 
 
 @dataclass(frozen=True)
@@ -38,11 +26,15 @@ class Estimator(ABC):
     """Whether truncation points may be unknown."""
     covariance_name: ClassVar[str | None] = None
     """The name of the method's own formula. Without one, the covariance is a bootstrap's."""
-    has_likelihood_ratio: ClassVar[bool] = False
-    """Whether the likelihood's own interval may go with these estimates."""
+    follows_likelihood: ClassVar[bool] = False
+    """Whether the estimates are at or near the likelihood's peak."""
     equivariant: ClassVar[Literal["location_scale", "location"] | None] = None
     """Which changes of the family's axis (log time, for most) the estimates follow exactly."""
-    bootstrap_replicates: ClassVar[int] = 2000
+    follows_offset: ClassVar[bool] = False
+    """Whether it searches for a threshold, so that the estimates follow a change of offset as well."""
+    errs_with_spread: ClassVar[bool] = False
+    """Whether the errors are about proportional to the estimated spread, even without equivariance."""
+    usual_refits: ClassVar[int] = 2000
 
     @abstractmethod
     def estimate(self, samples: Samples, model: Model) -> Estimates:
@@ -90,29 +82,9 @@ class Estimator(ABC):
                 "mle takes every sample.",
             )
 
-    def default_interval(self, samples: Samples, model: Model, estimates: Estimates | None) -> Array:
-        """The best calibrated interval for each sample, where pivots do not apply.
+    def is_nearly_normal(self, samples: Samples, model: Model, estimates: Estimates | None) -> Array:
+        """Where the estimates are as good as normal, with the covariance of the method's own formula.
 
         `estimates` is None when the work is being priced, before the fit.
         """
-        large = (samples.failures >= WALD_FAILURES) & (self.covariance_name is not None)
-        return np.where(large, "wald", "bootstrap")
-
-    def has_pivots(self, model: Model) -> bool:
-        """Whether the errors, in units of the estimated spread, have a law free of the parameters."""
-        family = model.family
-        if model.points or model.free_location or family.shape_name in model.free or not model.free:
-            return False
-        known_spread = family.slope_name not in model.free
-        return self.equivariant == "location_scale" or (self.equivariant == "location" and known_spread)
-
-    def bootstrap_kind(self, model: Model) -> BootstrapKind:
-        """The kind that covered best. Bootstrap-t fails where standard errors blow up near a limit law."""
-        if self.has_pivots(model):
-            return "pivot"
-        steady = self.covariance_name and not model.points and not model.family.near_limit_law
-        return "studentized" if steady else "bias_corrected"
-
-    def low_coverage(self, samples: Samples, model: Model, estimates: Estimates) -> Array:
-        """Where the default interval, unless pivotal, was measured to cover under 90%."""
-        return np.zeros(len(samples), bool)
+        return (samples.failures >= NORMAL_FAILURES) & (self.covariance_name is not None)

@@ -2,20 +2,16 @@
 
 from dataclasses import dataclass
 
-import numpy as np
+from censfit.stats.data.samples import Samples
+from censfit.stats.estimators.base import NORMAL_FAILURES, Estimator
+from censfit.stats.laws.model import POINTS, Model
+from censfit.stats.likelihood import unknown_points
+from censfit.stats.likelihood.estimates import Estimates
+from censfit.stats.likelihood.maximum import fit_cost, fit_known
+from censfit.stats.numerics.arrays import Array
 
-from censfit.stats import unknown_points
-from censfit.stats.arrays import Array
-from censfit.stats.estimates import Estimates
-from censfit.stats.estimators.base import WALD_FAILURES, Estimator
-from censfit.stats.fitting import fit_cost, fit_known
-from censfit.stats.model import POINTS, Model
-from censfit.stats.samples import FIXED_COUNT_SCHEMES, Samples
-
-_STUDENTIZED_FAILURES = 15
-"""Below this, bootstrap-t is nearly exact where the profile likelihood covers 88 to 94%."""
-_WALD_FAILURES_NEAR_A_LIMIT = 10_000
-"""Where a limit law fits almost as well, Wald intervals cover as little as 89% at 1,000 failures."""
+_NORMAL_FAILURES_NEAR_A_LIMIT = 10_000
+"""Where a limit law fits almost as well, ± 1.96 standard errors cover as little as 89% at 1,000 failures."""
 
 
 @dataclass(frozen=True)
@@ -25,7 +21,7 @@ class MaximumLikelihood(Estimator):
     truncations = tuple(POINTS)
     estimates_points = True
     covariance_name = "observed_information"
-    has_likelihood_ratio = True
+    follows_likelihood = True
     equivariant = "location_scale"
 
     def check_sample(self, samples: Samples, model: Model) -> None:
@@ -52,11 +48,8 @@ class MaximumLikelihood(Estimator):
     def covariance(self, samples: Samples, model: Model, estimates: Estimates) -> Array:
         return self.observed_information(samples, model, estimates)
 
-    def default_interval(self, samples: Samples, model: Model, estimates: Estimates | None) -> Array:
-        # A hidden right point may be estimated at infinity, where Wald errors ignore it.
-        regular = ~unknown_points.hides_right_point(samples, model)
-        enough = _WALD_FAILURES_NEAR_A_LIMIT if model.points or model.family.near_limit_law else WALD_FAILURES
-        names = np.where((samples.failures >= enough) & regular, "wald", "likelihood_ratio")
-        if self.bootstrap_kind(model) == "studentized" and samples.scheme in FIXED_COUNT_SCHEMES:
-            names[samples.failures < _STUDENTIZED_FAILURES] = "bootstrap"
-        return names
+    def is_nearly_normal(self, samples: Samples, model: Model, estimates: Estimates | None) -> Array:
+        near_a_limit = model.points or model.family.near_limit_law
+        enough = _NORMAL_FAILURES_NEAR_A_LIMIT if near_a_limit else NORMAL_FAILURES
+        # A hidden right point may be estimated at infinity, where standard errors ignore it.
+        return (samples.failures >= enough) & ~unknown_points.hides_right_point(samples, model)

@@ -4,16 +4,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from censfit.stats.arrays import Array
-from censfit.stats.estimates import Estimates
+from censfit.stats.data.samples import Rows, Samples
 from censfit.stats.estimators.base import Estimator
-from censfit.stats.existence import reject_degenerate
-from censfit.stats.fitting import fit_cost, fit_known
-from censfit.stats.model import LEFT, POINTS, RIGHT, Model
-from censfit.stats.remarks import Remark
-from censfit.stats.samples import Rows, Samples
+from censfit.stats.laws.model import LEFT, POINTS, RIGHT, Model
+from censfit.stats.laws.remarks import Remark
+from censfit.stats.likelihood.estimates import Estimates
+from censfit.stats.likelihood.existence import reject_degenerate
+from censfit.stats.likelihood.maximum import fit_cost, fit_known
 
-_FEW_FAILURES = 200
 _EMPTY_SPACING = Remark(
     "failure_at_truncation_point",
     "A failure lies exactly on a truncation point, which makes one spacing 0 for every law. Use mle.",
@@ -39,17 +37,13 @@ class MaximumSpacing(Estimator):
     schemes = ("complete", "type_ii", "type_i", "progressive", "right_censored")
     covariance_name = "spacings_information"
     equivariant = "location_scale"
-    bootstrap_replicates = 1000
+    usual_refits = 1000
 
     def check_sample(self, samples: Samples, model: Model) -> None:
         self.require_right_censored(samples)
 
     def cost(self, samples: Samples, model: Model) -> float:
         return 3 * max(fit_cost(samples, model), 4)
-
-    def low_coverage(self, samples: Samples, model: Model, estimates: Estimates) -> Array:
-        """Near a limit law only bias correction is stable, and it covered 82 to 90% up to 80 failures."""
-        return (samples.failures < _FEW_FAILURES) & (self.bootstrap_kind(model) == "bias_corrected")
 
     def estimate(self, samples: Samples, model: Model) -> Estimates:
         estimates = fit_known(spacings(samples), model)

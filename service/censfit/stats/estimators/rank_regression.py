@@ -5,18 +5,17 @@ from typing import Literal
 
 import numpy as np
 
-from censfit.stats.arrays import Array, chunks
-from censfit.stats.estimates import Estimates
+from censfit.stats.data.nonparametric.ranks import Ranks
+from censfit.stats.data.samples import Samples
 from censfit.stats.estimators.base import Estimator
-from censfit.stats.existence import NO_FAILURES
-from censfit.stats.kernels.base import Kernel
-from censfit.stats.law import Law
-from censfit.stats.model import Model
-from censfit.stats.nonparametric.ranks import Ranks
-from censfit.stats.remarks import Remark
-from censfit.stats.samples import Samples
+from censfit.stats.laws.kernels.base import Kernel
+from censfit.stats.laws.law import Law
+from censfit.stats.laws.model import Model
+from censfit.stats.laws.remarks import Remark
+from censfit.stats.likelihood.estimates import Estimates
+from censfit.stats.likelihood.existence import NO_FAILURES
+from censfit.stats.numerics.arrays import Array, chunks
 
-_FEW_FAILURES = 25
 _ONE_TIME = Remark(
     "too_few_distinct_values",
     "A line needs failures at two different times. Fix the shape (or sigma), or use mle.",
@@ -46,10 +45,6 @@ class RankRegression(Estimator):
 
     def cost(self, samples: Samples, model: Model) -> float:
         return 3.0
-
-    def low_coverage(self, samples: Samples, model: Model, estimates: Estimates) -> Array:
-        """When a test ends at a time and few units fail, the pivots depend on the parameters after all."""
-        return (samples.failures < _FEW_FAILURES) & (samples.scheme in ("type_i", "right_censored"))
 
     def estimate(self, samples: Samples, model: Model) -> Estimates:
         family, known, ranks = model.family, Law.of(model.family, model.fixed), Ranks.of(samples)

@@ -1,0 +1,31 @@
+"""The step that gives each sample the bounds of its method, in the caller's units."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from censfit.stats.intervals.method import Fitted, Question, by_method
+from censfit.stats.laws.remarks import Remark
+from censfit.stats.numerics.arrays import Array
+
+
+class Bounded(NamedTuple):
+    bounds: Array
+    """(samples, lower and upper, quantities), with NaN for a side that was not asked for."""
+    form: Array
+    warnings: dict[Remark, Array]
+
+
+def bound(question: Question, fitted: Fitted, methods: Array) -> Bounded:
+    size, quantities = len(methods), question.quantities
+    bounded = Bounded(np.full((size, 2, quantities.size), np.nan), np.empty(size, object), {})
+    for method, index in by_method(methods):
+        own = method.bounds(question, fitted if len(index) == size else fitted.take(index))
+        natural = quantities.within_support(quantities.natural(own.ends))
+        for name, ends in own.points.items():
+            natural[:, :, question.model.free.index(name)] = ends
+        bounded.bounds[index, method.confidence(question).bounded_sides] = natural
+        bounded.form[index] = own.form
+        for remark, where in own.warnings.items():
+            bounded.warnings.setdefault(remark, np.zeros(size, bool))[index] = where
+    return bounded

@@ -1,0 +1,77 @@
+"""A whole request short of the data, and whether its parts go together."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Literal
+
+import numpy as np
+
+from censfit.errors import NotApplicable
+from censfit.stats.data.samples import Samples
+from censfit.stats.estimators.base import Estimator
+from censfit.stats.intervals.choice import BY_REQUEST, IntervalChoice, foreseen
+from censfit.stats.intervals.method import Question, having
+from censfit.stats.numerics.arrays import Array
+
+CovarianceChoice = Literal["auto", "observed_information", "bootstrap", "none"]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Procedure(Question):
+    fallback: Estimator | None = None
+    covariance: CovarianceChoice = "auto"
+    interval: IntervalChoice = "auto"
+    goodness_of_fit: bool = False
+
+    @cached_property
+    def second_choice(self) -> "Procedure | None":
+        """The fallback, with `auto` for whatever only the first method can do."""
+        if self.fallback is None:
+            return None
+        second = replace(self, estimator=self.fallback, fallback=None)
+        if second._covariance_objection():
+            second = replace(second, covariance="auto")
+        return replace(second, interval="auto") if second._interval_objection() else second
+
+    def check_model(self) -> None:
+        self.estimator.check_model(self.model)
+        if objection := self._covariance_objection():
+            raise NotApplicable("/covariance", objection)
+        if objection := self._interval_objection():
+            raise NotApplicable("/interval", objection)
+        if self.fallback is not None:
+            try:
+                self.fallback.check_model(self.model)
+            except NotApplicable as error:
+                raise NotApplicable("/fallback", str(error)) from None
+
+    def check_sample(self, samples: Samples) -> None:
+        self.estimator.check_sample(samples, self.model)
+        if objection := self._interval_objection(samples):
+            raise NotApplicable("/interval", objection)
+        if self.fallback is not None:
+            try:
+                self.fallback.check_sample(samples, self.model)
+            except NotApplicable as error:
+                raise NotApplicable("/fallback", str(error)) from None
+
+    def _covariance_objection(self) -> str | None:
+        if self.covariance == "observed_information" and self.estimator.name != "mle":
+            return f"observed_information is not the covariance of {self.estimator.name}; use auto."
+        return None
+
+    def _interval_objection(self, samples: Samples | None = None) -> str | None:
+        method = BY_REQUEST.get(self.interval)
+        return None if method is None else method.objection(self, samples)
+
+    def foreseen_methods(self, samples: Samples) -> Array:
+        return foreseen(self.interval, self, samples)
+
+    def needs_refits(self, methods: Array, has_formula: Array | bool | None = None) -> Array:
+        """Before the fit, an estimator's covariance formula is taken to be valid."""
+        if has_formula is None:
+            has_formula = self.estimator.covariance_name is not None or not self.model.free
+        needs_covariance = having(methods, "needs_covariance") & (self.covariance != "observed_information")
+        needs_covariance |= self.covariance == "auto"
+        wanted = self.goodness_of_fit or (self.covariance == "bootstrap" and bool(self.model.free))
+        return wanted | having(methods, "needs_refits") | (needs_covariance & ~np.asarray(has_formula))

@@ -1,0 +1,1 @@
+"""Samples, test plans, recensoring, simulation and nonparametric estimates."""

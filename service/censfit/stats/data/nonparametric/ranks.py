@@ -1,0 +1,46 @@
+"""Plotting positions: Johnson's adjusted ranks, turned into Benard's median ranks."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from censfit.stats.data.nonparametric.kaplan_meier import risk_sets
+from censfit.stats.data.nonparametric.steps import running_sums
+from censfit.stats.data.samples import Samples
+from censfit.stats.numerics.arrays import Array
+
+
+@dataclass(frozen=True)
+class Ranks:
+    """The failure rows in ascending order. Each unit of a row has a rank of its own."""
+
+    time: Array
+    count: Array
+    seen: Array
+    """False for padding, and for units that failed unseen before a life test's first record."""
+    before: Array
+    """The adjusted rank of the unit before the row."""
+    increment: Array
+    units: Array
+
+    @classmethod
+    def of(cls, samples: Samples) -> "Ranks":
+        """Johnson's recursion as a product over risk sets, in which form it also takes late entry."""
+        risk, places = risk_sets(samples), samples.units[:, None] + 1
+        log_remaining = running_sums(np.log1p(-risk.failed / (risk.at_risk + 1)))[:, :-1]
+        increment = places * np.exp(log_remaining) / (risk.at_risk + 1)
+        before = -places * np.expm1(log_remaining)
+        return cls(risk.time, risk.failed, np.isfinite(risk.start), before, increment, samples.units)
+
+    def median_ranks(self, unit: Array) -> tuple[Array, Array]:
+        """The flat row index and the median rank of failures, numbered from 0 through the whole batch."""
+        ends = self._ends
+        row = np.searchsorted(ends, unit, "right")
+        within = unit + 1 - (ends[row] - self.count.ravel()[row])
+        rank = self.before.ravel()[row] + within * self.increment.ravel()[row]
+        return row, (rank - 0.3) / (self.units[row // max(self.time.shape[1], 1)] + 0.4)
+
+    @cached_property
+    def _ends(self) -> Array:
+        return np.cumsum(self.count)

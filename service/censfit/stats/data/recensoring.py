@@ -1,0 +1,184 @@
+"""Recensoring: a sample's own censoring, applied to new lifetimes.
+
+Type-I, Type-II and progressive samples state their design. Field and inspection data do not, so they are
+replayed conditionally on the censoring that was seen (Davison and Hinkley's conditional bootstrap).
+"""
+
+from typing import Protocol
+
+import numpy as np
+from numpy.random import Generator
+
+from censfit.stats.data.designs import Progressive, TypeI, TypeII
+from censfit.stats.data.observed_censoring import CensoringTimes, merged_rows, recorder_of, sums_from
+from censfit.stats.data.samples import FIXED_COUNT_SCHEMES, Rows, Samples
+from censfit.stats.laws.law import Law
+from censfit.stats.numerics.arrays import Array
+
+
+class Replay(Protocol):
+    def draw(self, law: Law, size: int, rng: Generator) -> Samples: ...
+
+
+def fixed_count_design(sample: Samples) -> TypeII | Progressive:
+    """The design of one complete, Type-II or progressive sample."""
+    if sample.scheme == "progressive":
+        return Progressive(tuple(sample.right.count[sample.exact.count > 0].astype(np.int64).tolist()))
+    return TypeII(int(sample.units[0]), int(sample.left.total[0]), int(sample.right.total[0]))
+
+
+def replay_of(sample: Samples) -> Replay:
+    if sample.scheme == "type_i":
+        lower = sample.left.time[0, 0] if sample.left.width else -np.inf
+        return TypeI(int(sample.units[0]), lower, sample.right.time[0, 0] if sample.right.width else np.inf)
+    if sample.scheme not in ("right_censored", "interval"):
+        return fixed_count_design(sample)
+    if _inspected_once(sample)[0]:
+        return _SingleInspection(sample)
+    return _SharedSchedule(sample) if _shares_schedule(sample)[0] else _ObservedCensoring(sample)
+
+
+def replayed_rows(samples: Samples) -> Array:
+    """About how many rows a replicate of each sample has."""
+    if samples.scheme not in ("right_censored", "interval"):
+        return samples.exact.total + (samples.right.count > 0).sum(1)
+    counted = _inspected_once(samples) | _shares_schedule(samples)
+    return samples.filled_rows + np.where(counted, samples.filled_rows, samples.failures)
+
+
+def outgrows_sample(samples: Samples, law: Law) -> Array:
+    """Where a poor fit expects so many of the censored units to be seen failing that replicates are huge."""
+    if samples.scheme in FIXED_COUNT_SCHEMES:
+        return np.zeros(len(samples), bool)
+    right, left = samples.right, samples.left
+    watched = law if right.entry is None else law.between(right.entry)
+    extra = np.nansum(right.count * np.exp(watched.log_mass(-np.inf, right.time)), 1)
+    if samples.scheme == "type_i":
+        extra += np.nansum(left.count * np.exp(law.log_sf(left.time)), 1)
+    counted = (_inspected_once(samples) | _shares_schedule(samples)) & (samples.scheme != "type_i")
+    return ~counted & (extra > 10 * replayed_rows(samples) + 1000)
+
+
+def _inspected_once(samples: Samples) -> Array:
+    return (samples.exact.total + samples.interval.total == 0) & (samples.left.total > 0)
+
+
+def _shares_schedule(samples: Samples) -> Array:
+    """Whether all units were inspected from the start, and no row has an inspection strictly inside it."""
+    _, right, left, interval = samples.groups
+    if samples.has_entry or not interval.width:
+        return np.zeros(len(samples), bool)
+    counted = np.hstack((left.count, interval.count, right.count)) > 0
+    start = np.where(
+        counted, np.hstack((np.full(left.time.shape, -np.inf), interval.time, right.time)), np.inf
+    )
+    end = np.where(counted, np.hstack((left.time, interval.end, right.time)), np.inf)
+    order = np.lexsort((end, start))
+    start, end = np.take_along_axis(start, order, 1), np.take_along_axis(end, order, 1)
+    repeated = (start[:, 1:] == start[:, :-1]) & (end[:, 1:] == end[:, :-1])
+    return (
+        (repeated | (start[:, 1:] >= end[:, :-1])).all(1) & (samples.exact.total == 0) & (interval.total > 0)
+    )
+
+
+class _SingleInspection:
+    """Current-status data: each unit was looked at once."""
+
+    def __init__(self, sample: Samples) -> None:
+        self.time, _, self.entry, self.count = merged_rows(sample.left, sample.right)
+        self.has_entry = sample.has_entry
+
+    def draw(self, law: Law, size: int, rng: Generator) -> Samples:
+        failed = _failed_by(law, self.time, self.entry, self.count, size, rng).astype(float)
+        time = np.broadcast_to(self.time, failed.shape)
+        entry = np.broadcast_to(self.entry, failed.shape) if self.has_entry else None
+        return Samples.of(
+            "interval", left=Rows(time, failed, entry), right=Rows(time, self.count - failed, entry)
+        )
+
+
+def _failed_by(law: Law, time: Array, entry: Array, count: Array, size: int, rng: Generator) -> Array:
+    chance = np.nan_to_num(np.exp(law.between(entry).log_mass(-np.inf, time)))
+    return rng.binomial(count.astype(np.int64), chance, (size, len(time)))
+
+
+class _SharedSchedule:
+    """A life table: at each inspection, the same share of the survivors is withdrawn as in the sample.
+
+    Only counts are drawn, so the cost does not grow with the units.
+    """
+
+    def __init__(self, sample: Samples) -> None:
+        censored_at, _, _, censored = merged_rows(sample.right)
+        start, end, _, failed = merged_rows(sample.left, sample.interval)
+        self.times, self.units = np.unique(np.concatenate((start, end, censored_at))), int(sample.units[0])
+        size = len(self.times)
+        withdrawn = np.bincount(np.searchsorted(self.times, censored_at), censored, size)
+        found_failed = np.bincount(np.searchsorted(self.times, end), failed, size)
+        surviving = sums_from(withdrawn + found_failed) - found_failed
+        staying = np.cumprod(1 - withdrawn / np.maximum(surviving, 1))
+        self.watched = np.concatenate(([1], staying[:-1], [0]))
+
+    def draw(self, law: Law, size: int, rng: Generator) -> Samples:
+        failing = np.exp(law.log_mass(np.append(-np.inf, self.times[:-1]), self.times)) * self.watched[:-1]
+        leaving = np.exp(law.log_sf(self.times)) * -np.diff(self.watched)
+        shares = np.append(failing, leaving)
+        counts = rng.multinomial(self.units, shares / shares.sum(), size).astype(float)
+        failed, withdrawn = np.hsplit(counts, 2)
+        times = np.tile(self.times, (size, 1))
+        return Samples.of(
+            "interval",
+            left=Rows(times[:, :1], failed[:, :1]),
+            interval=Rows(times[:, :-1], failed[:, 1:], upper=times[:, 1:]).packed(),
+            right=Rows(times, withdrawn).packed(),
+        )
+
+
+def _as_intervals(left: Rows) -> Rows:
+    return Rows(np.minimum(left.time, 0), left.count, left.entry, left.time)
+
+
+class _ObservedCensoring:
+    """Censored units keep their censoring times. A failed unit draws one from those beyond its failure."""
+
+    def __init__(self, sample: Samples) -> None:
+        self.scheme, self.has_entry = sample.scheme, sample.has_entry
+        self.censored_at, _, self.censored_entry, self.censored = merged_rows(sample.right)
+        start, end, entry, count = merged_rows(sample.exact, sample.interval, _as_intervals(sample.left))
+        # A unit stops being at risk of censoring when it fails, which is before it is found failed.
+        end = np.maximum(start, entry) / 2 + end / 2
+        self.failed_at, self.failed_entry = (np.repeat(part, count.astype(np.int64)) for part in (end, entry))
+        others_at = np.concatenate((end, entry, self.censored_entry))
+        self.limits = CensoringTimes(
+            self.censored_at, self.censored, others_at, np.concatenate((count, -count, -self.censored))
+        )
+        self.record = recorder_of(sample)
+
+    def draw(self, law: Law, size: int, rng: Generator) -> Samples:
+        own_limit = self.limits.draw_from(np.tile(self.failed_at, (size, 1)), rng)
+        own_entry = np.broadcast_to(self.failed_entry, own_limit.shape)
+        lifetime = law.between(self.failed_entry).at_hazard(rng.standard_exponential(own_limit.shape))
+        outlived = lifetime > own_limit
+
+        # Of a censored row with a large count, only the few units that now fail are drawn.
+        newly = _failed_by(law, self.censored_at, self.censored_entry, self.censored, size, rng)
+        present = np.arange(newly.sum(1).max()) < newly.sum(1, keepdims=True)
+        row = np.zeros(present.shape, int)
+        row[present] = np.repeat(np.tile(np.arange(newly.shape[1]), size), newly.ravel())
+        new_limit, new_entry = self.censored_at[row], self.censored_entry[row]
+        new_lifetime = law.between(new_entry, new_limit).at_hazard(rng.standard_exponential(row.shape))
+
+        def rows(
+            times: tuple[Array, Array], counts: tuple[Array, Array], entries: tuple[Array, Array]
+        ) -> Rows:
+            entry = np.hstack(entries) if self.has_entry else None
+            return Rows(np.hstack(times), np.hstack(counts).astype(float), entry)
+
+        kept_at, kept_entry = (
+            np.broadcast_to(part, newly.shape) for part in (self.censored_at, self.censored_entry)
+        )
+        right = rows((own_limit, kept_at), (outlived, self.censored - newly), (own_entry, kept_entry))
+        failed = rows((lifetime, new_lifetime), (~outlived, present), (own_entry, new_entry))
+        groups = self.record(failed, np.hstack((own_limit, new_limit)), law, rng)
+        groups["right"] = Rows.join([right, groups["right"]]) if "right" in groups else right
+        return Samples.of(self.scheme, **{kind: group.packed() for kind, group in groups.items()})

@@ -1,0 +1,1 @@
+"""Shalaby's four modified maximum-likelihood estimators."""

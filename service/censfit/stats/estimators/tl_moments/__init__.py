@@ -1,0 +1,1 @@
+"""Estimation by trimmed L-moments."""

@@ -1,0 +1,45 @@
+"""Maximum likelihood for the three-parameter Weibull."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from censfit.stats.data.samples import Samples
+from censfit.stats.estimators.mle import MaximumLikelihood
+from censfit.stats.estimators.weibull3.likelihood_search import fit_location
+from censfit.stats.estimators.weibull3.verdicts import is_nearly_normal, is_regular
+from censfit.stats.laws.model import RIGHT, Model
+from censfit.stats.likelihood.estimates import Estimates
+from censfit.stats.numerics.arrays import Array
+
+_PLANNED = ("complete", "type_i", "type_ii", "progressive")
+
+
+@dataclass(frozen=True)
+class LocationLikelihood(MaximumLikelihood):
+    summary = "Maximum likelihood: the highest local maximum."
+    follows_offset = True
+    usual_refits = 500
+
+    def cost(self, samples: Samples, model: Model) -> float:
+        at_one_location = super().cost(samples, model)
+        if at_one_location == 1:
+            # Units withdrawn before the first failure put corners in the profile, which the scan visits.
+            return 80.0 if samples.scheme in _PLANNED else 120.0
+        refined = 1.0
+        if model.points or samples.has_entry:
+            refined = 2.0 if "scale" in model.fixed else 1.3
+        elif samples.scheme not in _PLANNED:
+            refined = 1.2
+        # Under right truncation most locations of the scan run off to a limit law, which is slow.
+        return refined * (150 + 35 * at_one_location) * (5 if RIGHT in model.points else 1)
+
+    def fit_known(self, samples: Samples, model: Model) -> Estimates:
+        return fit_location(samples, model)
+
+    def covariance(self, samples: Samples, model: Model, estimates: Estimates) -> Array:
+        information = self.observed_information(samples, model, estimates)
+        return np.where(is_regular(estimates)[:, None, None], information, np.nan)
+
+    def is_nearly_normal(self, samples: Samples, model: Model, estimates: Estimates | None) -> Array:
+        return is_nearly_normal(samples, model, estimates)

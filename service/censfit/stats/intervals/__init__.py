@@ -1,0 +1,1 @@
+"""One file an interval method, their shared searches, and the choice among them."""

@@ -1,0 +1,88 @@
+"""The parametric bootstrap, in the form that covered best for each kind of fit."""
+
+from typing import Literal
+
+import numpy as np
+from scipy.special import ndtr, ndtri
+
+from censfit.stats.data.samples import Samples
+from censfit.stats.intervals.extreme_error import add_points
+from censfit.stats.intervals.inverted_bootstrap import can_invert, extra_refits, inverted_bounds
+from censfit.stats.intervals.method import FEW_REPLICATES, Bounds, Fitted, IntervalMethod, Question
+from censfit.stats.intervals.pivots import Pivots, bounds_from_pivots, has_pivots
+from censfit.stats.intervals.refits import FEWEST_REFITS, Refits
+from censfit.stats.laws.law import Law
+from censfit.stats.likelihood.delta_method import standard_errors
+from censfit.stats.numerics.arrays import Array, order_quantiles
+
+Form = Literal["studentized", "spread_studentized", "bias_corrected", "inverted"]
+
+
+class Bootstrap(IntervalMethod):
+    name = "bootstrap"
+    needs_refits = True
+
+    def form(self, question: Question) -> Form:
+        """Bootstrap-t with standard errors fails where they blow up near a limit law."""
+        estimator, model = question.estimator, question.model
+        if estimator.follows_offset:
+            return "inverted"
+        if estimator.errs_with_spread or has_pivots(estimator, model):
+            return "spread_studentized"
+        steady = estimator.covariance_name and not model.points and not model.family.near_limit_law
+        return "studentized" if steady else "bias_corrected"
+
+    def fits_per_replicate(self, question: Question, samples: Samples) -> Array:
+        return 1 + (self.form(question) == "inverted") * extra_refits(samples, question.model)
+
+    def needs_refit_errors(self, question: Question) -> bool:
+        return self.form(question) == "studentized"
+
+    def bounds(self, question: Question, fitted: Fitted) -> Bounds:
+        parts = [self._one(question, fitted.take(slice(i, i + 1))) for i in range(len(fitted.samples))]
+        few = np.array([len(refits.found) * question.tail < 1 for refits in fitted.refits])
+        ends, forms = np.array([ends for ends, _ in parts]), np.array([form for _, form in parts], object)
+        return add_points(Bounds(ends, forms, {FEW_REPLICATES: few}), question, fitted)
+
+    def _one(self, question: Question, fitted: Fitted) -> tuple[Array, Form]:
+        form, [refits], probabilities = self.form(question), fitted.refits, question.probabilities
+        sample, fit, quantities = fitted.samples, fitted.estimates, question.quantities
+        if form == "inverted" and can_invert(sample, question.model)[0]:
+            drawn = {"replicates": len(refits.found), "seed": refits.seed}
+            return inverted_bounds(sample, question.estimator, fit, quantities, probabilities, **drawn), form
+        if form == "spread_studentized":
+            return _by_spread(refits, probabilities), form
+        error = standard_errors(fitted.formula, question.model, fit.values, sample.failures, quantities)[0]
+        studentized = form == "studentized" and np.isfinite(error).any()
+        ends = _by_errors_or_percentiles(refits, fitted.working[0], error, probabilities)
+        return ends, "studentized" if studentized else "bias_corrected"
+
+
+def _by_errors_or_percentiles(refits: Refits, estimate: Array, error: Array, probabilities: Array) -> Array:
+    """Bootstrap-t where the refits have standard errors, and else Efron's bias-corrected percentiles."""
+    ends = np.full((len(probabilities), len(estimate)), np.nan)
+    for column, draws in enumerate(refits.working.T):
+        ratios = (estimate[column] - draws) / refits.errors[:, column]
+        ratios, draws = ratios[np.isfinite(ratios)], draws[~np.isnan(draws)]
+        if len(ratios) >= FEWEST_REFITS and 0 < error[column] < np.inf:
+            ends[:, column] = estimate[column] + error[column] * order_quantiles(ratios, probabilities)
+        elif len(draws) >= FEWEST_REFITS:
+            below = (np.sum(draws < estimate[column]) + np.sum(draws <= estimate[column]) + 1) / 2
+            bias = ndtri(below / (len(draws) + 1))
+            ends[:, column] = order_quantiles(draws, ndtr(2 * bias + ndtri(probabilities)))
+    return ends
+
+
+def _by_spread(refits: Refits, probabilities: Array) -> Array:
+    """Bootstrap-t for a location-scale law, with the estimated spread in place of a standard error."""
+    model, law = refits.model, Law.of(refits.model.family, refits.fit.values)
+    if refits.found.sum() < FEWEST_REFITS:
+        return np.full((len(probabilities), refits.quantities.size), np.nan)
+    values = {
+        name: model.from_working(name, refits.working[refits.found, i]) for i, name in enumerate(model.free)
+    }
+    pivots = Pivots.of(Law.of(model.family, {**model.fixed, **values}), law)
+    return bounds_from_pivots(law, pivots, refits.quantities, probabilities)[:, 0]
+
+
+BOOTSTRAP = Bootstrap()

@@ -1,0 +1,103 @@
+"""Which interval each sample gets: the one place that chooses among the methods."""
+
+from typing import Literal, NamedTuple
+
+import numpy as np
+
+from censfit.stats.data.samples import FIXED_COUNT_SCHEMES, Samples
+from censfit.stats.intervals.bootstrap import BOOTSTRAP
+from censfit.stats.intervals.likelihood_ratio import LIKELIHOOD_RATIO
+from censfit.stats.intervals.low_coverage import few_for_the_profile, hard_for_the_estimator
+from censfit.stats.intervals.method import IntervalMethod, Question, SurfaceMethod, having
+from censfit.stats.intervals.pivotal import PIVOTAL
+from censfit.stats.intervals.rule import Rule, nearly_normal
+from censfit.stats.intervals.threshold_rules import THRESHOLD_RULES
+from censfit.stats.intervals.wald import WALD
+from censfit.stats.intervals.zero_failures import ZERO_FAILURES
+from censfit.stats.likelihood.estimates import Estimates
+from censfit.stats.numerics.arrays import Array
+
+IntervalChoice = Literal["auto", "wald", "likelihood_ratio", "pivotal", "bootstrap", "none"]
+SurfaceChoice = Literal["auto", "wald", "likelihood_ratio", "none"]
+ReportedMethod = Literal["wald", "likelihood_ratio", "pivotal", "bootstrap", "zero_failures"]
+"""Clients of release 1.0.0 reject any other value."""
+
+_ON_SURFACES: dict[str, SurfaceMethod] = {"wald": WALD, "likelihood_ratio": LIKELIHOOD_RATIO}
+BY_REQUEST: dict[str, IntervalMethod] = {**_ON_SURFACES, "pivotal": PIVOTAL, "bootstrap": BOOTSTRAP}
+CHEAPEST = '"interval": "wald" or "none"'
+UNSIMULATED = '"interval": "likelihood_ratio" or "wald"'
+
+_PIVOTAL_FAILURES = 100
+"""Beyond this, pivots take long to simulate and the next best interval is as good."""
+_STUDENTIZED_FAILURES = 15
+"""Below this, bootstrap-t is nearly exact where the profile likelihood covers 88 to 94%."""
+
+
+def _quick_to_simulate(question: Question, samples: Samples, _: Estimates | None) -> Array:
+    return (samples.exact.total <= _PIVOTAL_FAILURES) & PIVOTAL.reaches_tail(question)
+
+
+def _small_planned_test(question: Question, samples: Samples, _: Estimates | None) -> Array:
+    planned = samples.scheme in FIXED_COUNT_SCHEMES and BOOTSTRAP.form(question) == "studentized"
+    return (samples.failures < _STUDENTIZED_FAILURES) & (planned and question.estimator.follows_likelihood)
+
+
+AUTO = (
+    Rule(PIVOTAL, _quick_to_simulate),
+    *THRESHOLD_RULES,
+    Rule(WALD, nearly_normal, hard_for_the_estimator),
+    Rule(BOOTSTRAP, _small_planned_test, hard_for_the_estimator),
+    Rule(LIKELIHOOD_RATIO, None, few_for_the_profile),
+    Rule(BOOTSTRAP, None, hard_for_the_estimator),
+)
+"""A sample gets the first row that applies to it."""
+
+
+class Choice(NamedTuple):
+    methods: Array
+    """An `IntervalMethod` or None for each sample."""
+    covers_poorly: Array
+
+
+def foreseen(asked: IntervalChoice, question: Question, samples: Samples) -> Array:
+    """The methods as far as they can be told before the fit."""
+    return _first_rules(asked, question, samples, None).methods
+
+
+def choose(
+    asked: IntervalChoice, question: Question, samples: Samples, estimates: Estimates, peak: Estimates
+) -> Choice:
+    methods, covers_poorly = _first_rules(asked, question, samples, estimates)
+    # Only a modified estimator can have an estimate where the likelihood has no peak.
+    if len(peakless := np.flatnonzero(~peak.found)):
+        peakless = peakless[having(methods[peakless], "needs_peak")]
+        methods[peakless], covers_poorly[peakless] = WALD, False
+    methods[~estimates.found] = None
+    if asked != "none" and ZERO_FAILURES.applies(question, samples):
+        methods[samples.failures == 0] = ZERO_FAILURES
+    return Choice(methods, covers_poorly & estimates.found)
+
+
+def for_surface(asked: SurfaceChoice) -> SurfaceMethod | None:
+    """The method of a model that is not one family's law, such as a regression."""
+    return LIKELIHOOD_RATIO if asked == "auto" else _ON_SURFACES.get(asked)
+
+
+def _first_rules(asked: str, question: Question, samples: Samples, estimates: Estimates | None) -> Choice:
+    methods, poor = np.full(len(samples), None), np.zeros(len(samples), bool)
+    if not question.model.free:
+        return Choice(methods, poor)
+    if asked != "auto":
+        return Choice(np.full(len(samples), BY_REQUEST.get(asked)), poor)
+    left = np.ones(len(samples), bool)
+    for method, when, covers_poorly in AUTO:
+        if not method.applies(question, samples):
+            continue
+        here = left & (when is None or when(question, samples, estimates))
+        if here.any():
+            methods[here], left = method, left & ~here
+            if covers_poorly is not None and estimates is not None:
+                poor |= here & covers_poorly(question, samples, estimates)
+            if not left.any():
+                break
+    return Choice(methods, poor)

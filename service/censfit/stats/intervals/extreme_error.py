@@ -1,0 +1,55 @@
+"""The share of a prediction's error that comes from a truncation point estimated by an extreme.
+
+A profile holds such a point on its extreme, so the lower bound of an early quantile could never pass below
+the first failure. Here the point moves out as well. The fall of the likelihood that this causes is a unit
+exponential, so its mean of 1 is free, and the rest trades against the normal error of the other parameters
+along an ellipse. Bounds are then right when either error dominates.
+"""
+
+from collections.abc import Callable, Iterator
+
+import numpy as np
+from scipy.special import ndtri
+
+from censfit.stats.intervals.method import Bounds, Fitted, Question
+from censfit.stats.intervals.truncation_points import PointInterval, point_interval
+from censfit.stats.laws.model import LEFT
+from censfit.stats.numerics.arrays import Array
+
+ANGLES = np.radians([10, 42, 74])
+"""Where the ellipse is tried. No direction is further than 16° from one, which costs 4% of a width."""
+
+Candidates = Callable[[Question, Fitted, str, PointInterval], list[Array]]
+"""Tables of working values, as (bounds, samples, quantities), with the named point moved outwards."""
+
+
+def add_points(bounds: Bounds, question: Question, fitted: Fitted, moved: Candidates | None = None) -> Bounds:
+    """With the unknown points' own intervals, and with the predictions widened to cover `moved`."""
+    model, ends, exact = question.model, bounds.ends.swapaxes(0, 1).copy(), {}
+    for name in model.unknown_points:
+        point = point_interval(
+            fitted.samples, model, question.mle, fitted.peak, name, question.level, question.sides == "two"
+        )
+        at = np.flatnonzero(point.from_extreme)
+        if moved is not None and question.predictions is not None and question.tail < 0.5 and len(at):
+            candidates = moved(question, fitted.take(at), name, PointInterval(*(part[at] for part in point)))
+            ends[:, at] = _widest(ends[:, at], candidates, question)
+        pair = (point.outer, point.inner) if name == LEFT else (point.inner, point.outer)
+        exact[name] = np.column_stack(pair)[:, question.bounded_sides]
+    return Bounds(ends.swapaxes(0, 1), bounds.form, bounds.warnings, exact)
+
+
+def ellipse(probabilities: Array) -> Iterator[tuple[float, Array]]:
+    """Falls spent on the point, each with the normal deviates that are left for the other parameters."""
+    greatest = -np.log(min(probabilities[0], 1 - probabilities[0]))
+    for angle in ANGLES:
+        yield min(1 + (greatest - 1) * np.sin(angle), greatest), ndtri(probabilities) * np.cos(angle)
+
+
+def _widest(ends: Array, candidates: list[Array], question: Question) -> Array:
+    every, lower = np.array(np.broadcast_arrays(ends, *candidates)), question.probabilities < 0.5
+    widened: Array = np.fmax.reduce(every)
+    widened[lower] = np.fmin.reduce(every)[lower]
+    parameters = slice(len(question.model.free))
+    widened[..., parameters] = ends[..., parameters]
+    return widened

@@ -1,0 +1,53 @@
+"""Where a default interval was measured to cover too little. The table in `choice` applies these."""
+
+import numpy as np
+
+from censfit.stats.data.samples import Samples
+from censfit.stats.estimators.mps import MaximumSpacing
+from censfit.stats.estimators.rank_regression import RankRegression
+from censfit.stats.estimators.tl_moments.estimator import TrimmedMoments
+from censfit.stats.intervals.method import Question
+from censfit.stats.laws.remarks import Remark
+from censfit.stats.likelihood.estimates import Estimates
+from censfit.stats.numerics.arrays import Array
+
+LOW_COVERAGE = Remark(
+    "low_coverage",
+    "In simulations of this method at about this sample size, some 95% intervals covered the truth less than "
+    "90% of the time. Treat the bounds as optimistic.",
+)
+
+
+def few_for_the_profile(question: Question, samples: Samples, estimates: Estimates) -> Array:
+    """Each nuisance parameter adds bias, mostly on one side."""
+    model = question.model
+    nuisance = len(model.free) - len(model.unknown_points) - 1
+    return samples.failures < nuisance * (5 if question.sides == "two" else 10)
+
+
+def hard_for_the_estimator(question: Question, samples: Samples, estimates: Estimates) -> Array:
+    estimator, model = question.estimator, question.model
+    if isinstance(estimator, MaximumSpacing):
+        # Near a limit law only bias correction is stable, and it covered 82 to 90% up to 80 failures.
+        return (samples.failures < 200) & (bool(model.points) or _can_reach_a_limit(question))
+    if isinstance(estimator, RankRegression):
+        # When a test ends at a time and few units fail, the pivots depend on the parameters after all.
+        return (samples.failures < 25) & (samples.scheme in ("type_i", "right_censored"))
+    if isinstance(estimator, TrimmedMoments):
+        return _hard_for_moments(estimator, "shape" in model.fixed, samples, estimates.values["shape"])
+    return np.zeros(len(samples), bool)
+
+
+def _can_reach_a_limit(question: Question) -> bool:
+    family = question.model.family
+    return family.near_limit_law and family.shape_name in question.model.free
+
+
+def _hard_for_moments(method: TrimmedMoments, known_shape: bool, samples: Samples, shape: Array) -> Array:
+    observed, trim = samples.exact.total, method.trim
+    few_by_chance = (observed - trim < 12) & (samples.scheme == "type_i")
+    if known_shape:
+        return few_by_chance
+    heavy_tail = shape < np.select([observed < 10, observed < 100], [1.0, 0.5], 0.3)
+    overtrimmed = (trim * (trim + 1) > observed) & (observed < samples.units)
+    return few_by_chance | heavy_tail | (observed - trim < 4) | (overtrimmed & (method.variant == "B"))

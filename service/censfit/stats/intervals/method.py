@@ -1,0 +1,172 @@
+"""What an interval method is asked, what it is given, and what it returns."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterator, Sequence
+from dataclasses import KW_ONLY, dataclass, field
+from functools import cached_property
+from typing import ClassVar, Literal, NamedTuple
+
+import numpy as np
+
+from censfit.stats.data.samples import Samples
+from censfit.stats.estimators import estimator_class
+from censfit.stats.estimators.base import Estimator
+from censfit.stats.laws.model import Model
+from censfit.stats.laws.remarks import Remark
+from censfit.stats.likelihood.estimates import Estimates
+from censfit.stats.likelihood.quantities import Predictions, Quantities
+from censfit.stats.likelihood.surfaces import Function, Peak
+from censfit.stats.numerics.arrays import Array, Batch
+
+Sides = Literal["two", "lower", "upper"]
+
+DEFAULT_SEED = 0
+MAX_REPLICATES = 100_000
+ROWS_OF_OVERHEAD = 20
+"""What a fit costs whatever its size."""
+
+SIMULATED = "simulated"
+"""The form of bounds that depend on the seed without any refits of the sample."""
+
+FEW_REPLICATES = Remark(
+    "few_replicates", "Too few simulated values lie beyond the bounds to place them. Ask for more replicates."
+)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Confidence:
+    level: float = 0.95
+    sides: Sides = "two"
+
+    @cached_property
+    def tail(self) -> float:
+        return (1 - self.level) / (2 if self.sides == "two" else 1)
+
+    @cached_property
+    def probabilities(self) -> Array:
+        """Where the bounds lie in the confidence distribution."""
+        return np.array([self.tail, 1 - self.tail])[self.bounded_sides]
+
+    @property
+    def bounded_sides(self) -> slice:
+        return {"two": slice(0, 2), "lower": slice(0, 1), "upper": slice(1, 2)}[self.sides]
+
+
+@dataclass(frozen=True)
+class Question(Confidence):
+    """Which quantities of which fit are to be bounded."""
+
+    model: Model
+    estimator: Estimator
+    _: KW_ONLY
+    predictions: Predictions | None = None
+    replicates: int | None = None
+    seed: int = DEFAULT_SEED
+
+    @cached_property
+    def quantities(self) -> Quantities:
+        return Quantities(self.model, self.predictions)
+
+    @cached_property
+    def mle(self) -> Estimator:
+        return estimator_class("mle", free_location=self.model.free_location)()
+
+
+@dataclass(frozen=True)
+class Fitted(Batch):
+    """A batch of samples with their fits."""
+
+    samples: Samples
+    estimates: Estimates
+    peak: Estimates
+    """The maximum-likelihood fit, from which every profile is measured; else `estimates` again."""
+    working: Array
+    """The estimates of the quantities, on their working scale."""
+    formula: Array
+    """The covariance by the estimator's own formula; NaN where it has none that is valid."""
+    covariance: Array
+    """The one that is reported."""
+    refits: Array
+    """Each sample's `Refits`, or None."""
+
+
+@dataclass
+class Bounds(Batch):
+    ends: Array
+    """(samples, bounds, quantities), on the working scale. NaN is a bound that could not be computed."""
+    form: Array
+    """For each sample, exactly what ran."""
+    warnings: dict[Remark, Array] = field(default_factory=dict)
+    points: dict[str, Array] = field(default_factory=dict)
+    """Those of unknown truncation points, in the caller's units: an end on a failure must not be rounded."""
+
+    @classmethod
+    def of(cls, ends: Array, form: str, warnings: dict[Remark, Array] | None = None) -> "Bounds":
+        """From `ends` of the shape (bounds, samples, quantities), in which the methods compute them."""
+        return cls(ends.swapaxes(0, 1), np.full(ends.shape[1], form, object), warnings or {})
+
+
+class Work(NamedTuple):
+    """In rows of a Weibull fit."""
+
+    each: Array
+    shared: dict[object, float]
+    """For the simulation of each design, paid once however many samples have it."""
+    shares: Array | float = 0.0
+    """The same, divided among those samples."""
+
+    @property
+    def total(self) -> float:
+        return float(self.each.sum()) + sum(self.shared.values())
+
+
+@dataclass(frozen=True)
+class IntervalMethod(ABC):
+    name: ClassVar[str]
+    """As `interval.method` reports it: one of the five values that release 1.0.0 knows."""
+    needs_covariance: ClassVar[bool] = False
+    needs_refits: ClassVar[bool] = False
+    needs_peak: ClassVar[bool] = False
+
+    def objection(self, question: Question, samples: Samples | None = None) -> str | None:
+        """Why it cannot serve this model or, if they are given, samples of this layout."""
+        return None
+
+    def applies(self, question: Question, samples: Samples) -> bool:
+        return self.objection(question, samples) is None
+
+    def cost(self, question: Question, samples: Samples) -> Work:
+        """Beyond the fit, its covariance and any refits."""
+        return Work(np.zeros(len(samples)), {})
+
+    @abstractmethod
+    def bounds(self, question: Question, fitted: Fitted) -> Bounds: ...
+
+    def fits_per_replicate(self, question: Question, samples: Samples) -> Array | float:
+        return 1.0
+
+    def needs_refit_errors(self, question: Question) -> bool:
+        return False
+
+    def confidence(self, asked: Confidence) -> Confidence:
+        """That of the bounds which it gives."""
+        return asked
+
+
+class SurfaceMethod(IntervalMethod):
+    """A method that needs only a log-likelihood, and so also serves regressions, modes and mixtures."""
+
+    @abstractmethod
+    def on_surface(self, peak: Peak, functions: Sequence[Function], probabilities: Array) -> Bounds:
+        """With one column for each argument of each function, in order."""
+
+
+def by_method(methods: Array) -> Iterator[tuple[IntervalMethod, Array]]:
+    """Each method in an array of methods and Nones, with its positions."""
+    for method in dict.fromkeys(methods.tolist()):
+        if method is not None:
+            yield method, np.flatnonzero(methods == method)
+
+
+def having(methods: Array, need: str) -> Array:
+    return np.array([getattr(method, need, False) for method in methods.tolist()], bool)

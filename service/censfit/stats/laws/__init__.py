@@ -1,0 +1,1 @@
+"""Kernels, families, a law and a model."""

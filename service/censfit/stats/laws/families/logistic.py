@@ -1,0 +1,21 @@
+from censfit.stats.laws.families.base import Family, Limit, Role, Values
+from censfit.stats.laws.families.limit_laws import DECAY, EXPONENTIAL_LIMIT, GROWTH, GROWTH_LIMIT, renamed
+from censfit.stats.laws.kernels import location_scale
+
+
+def _limits(fixed: Values) -> list[Limit]:
+    if "mu" in fixed:
+        return []
+    rate = renamed(fixed, sigma="scale")
+    return [Limit(DECAY, EXPONENTIAL_LIMIT, rate), Limit(GROWTH, GROWTH_LIMIT, rate)]
+
+
+LOGISTIC = Family(
+    "logistic",
+    "S = 1/(1 + exp((x − mu)/sigma))",
+    location_scale.LOGISTIC,
+    {"mu": Role.MU, "sigma": Role.SIGMA},
+    log_time=False,
+    methods=("mle", "mps", "rank_regression"),
+    limits=_limits,
+)

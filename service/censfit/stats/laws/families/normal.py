@@ -1,0 +1,18 @@
+from censfit.stats.laws.families.base import Family, Limit, Role, Values
+from censfit.stats.laws.families.limit_laws import DECAY, EXPONENTIAL_LIMIT, GROWTH, GROWTH_LIMIT
+from censfit.stats.laws.kernels import location_scale
+
+
+def _limits(fixed: Values) -> list[Limit]:
+    return [] if fixed else [Limit(DECAY, EXPONENTIAL_LIMIT), Limit(GROWTH, GROWTH_LIMIT)]
+
+
+NORMAL = Family(
+    "normal",
+    "F = Φ((x − mu)/sigma)",
+    location_scale.NORMAL,
+    {"mu": Role.MU, "sigma": Role.SIGMA},
+    log_time=False,
+    methods=("mle", "mps", "rank_regression"),
+    limits=_limits,
+)

@@ -1,0 +1,168 @@
+"""What intervals are given for: parameters and predictions, each on a scale where it is nearly normal."""
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from censfit.stats.laws.law import Law
+from censfit.stats.laws.model import LEFT, RIGHT, Model
+from censfit.stats.likelihood.estimates import Estimates
+from censfit.stats.numerics.arrays import Array
+from censfit.stats.numerics.special import EXPONENTIAL_NODES
+
+
+@dataclass(frozen=True)
+class Predictions:
+    """What to predict."""
+
+    quantiles: tuple[float, ...] = ()
+    times: tuple[float, ...] = ()
+    age: float | None = None
+    mean: bool = True
+
+
+@dataclass(frozen=True)
+class Quantity(ABC):
+    """One kind of quantity, at several arguments."""
+
+    model: Model
+    arguments: Array
+    age: float | None = None
+
+    @abstractmethod
+    def working(self, law: Law, arguments: Array) -> Array:
+        """On the working scale, which rises with the quantity. `arguments` broadcast like rows."""
+
+    @abstractmethod
+    def natural(self, working: Array) -> Array:
+        """Back in the caller's units. The last axis runs over `self.arguments`."""
+
+    @property
+    def plain(self) -> bool:
+        """Whether it is of the whole law, neither truncated nor given an age."""
+        return self.age is None and not self.model.points
+
+    def survivors(self, law: Law) -> Law:
+        return law if self.age is None else law.between(self.age)
+
+
+class Parameter(Quantity):
+    """The arguments are positions in `model.free`."""
+
+    def working(self, law: Law, arguments: Array) -> Array:
+        values = np.full(np.broadcast_shapes(law.mu.shape, law.log_slope.shape, arguments.shape), np.nan)
+        for position, name in enumerate(self.model.free):
+            # A limit law has other parameters.
+            if law.family is self.model.family:
+                values = np.where(arguments == position, law.working(name), values)
+        return values
+
+    def natural(self, working: Array) -> Array:
+        positive = np.array([self.model.family.is_positive(name) for name in self.model.free], bool)
+        return np.where(positive, np.exp(working), working)
+
+
+class _Time(Quantity):
+    @cached_property
+    def origin(self) -> Array | float | None:
+        """Where lifetimes are known to start, if anywhere: the log of the excess is the working scale."""
+        if self.model.family.log_time and not self.model.free_location:
+            return self.model.fixed.get("location", 0.0)
+        return None
+
+    def to_working(self, time: Array, law: Law) -> Array:
+        if self.age is not None:
+            time = np.where(self.age < law.right, time, np.nan)
+        return time if self.origin is None else np.log(time - self.origin)
+
+    def natural(self, working: Array) -> Array:
+        return working if self.origin is None else self.origin + np.exp(working)
+
+
+class Quantile(_Time):
+    def working(self, law: Law, arguments: Array) -> Array:
+        return self.to_working(self.survivors(law).quantile(arguments), law)
+
+
+class Mean(_Time):
+    @property
+    def closed_form(self) -> bool:
+        """Otherwise it takes a quadrature."""
+        kernel, one = self.model.family.kernel, np.ones(1)
+        return self.plain and (kernel.mean is not None or kernel.log_moment(one / 2, one) is not None)
+
+    def working(self, law: Law, arguments: Array) -> Array:
+        return self.to_working(self.survivors(law).mean(), law) + arguments
+
+
+class Reliability(Quantity):
+    def working(self, law: Law, arguments: Array) -> Array:
+        return -np.log(np.abs(self.survivors(law).log_sf(arguments)))
+
+    def natural(self, working: Array) -> Array:
+        return np.exp(-np.exp(-working))
+
+
+class Quantities:
+    """The columns of every table of estimates and bounds: free parameters, quantiles, times, the mean."""
+
+    def __init__(self, model: Model, predictions: Predictions | None) -> None:
+        self.model, self.predictions = model, predictions
+        kinds: list[Quantity] = [Parameter(model, np.arange(len(model.free)))]
+        if predictions is not None:
+            kinds += [
+                Quantile(model, np.array(predictions.quantiles, float), predictions.age),
+                Reliability(model, np.array(predictions.times, float), predictions.age),
+                Mean(model, np.zeros(int(predictions.mean)), predictions.age),
+            ]
+        self.kinds: list[tuple[Quantity, slice]] = []
+        self.size = 0
+        for kind in kinds:
+            if len(kind.arguments):
+                self.kinds.append((kind, slice(self.size, self.size + len(kind.arguments))))
+                self.size += len(kind.arguments)
+
+    @cached_property
+    def cost(self) -> float:
+        """Of all the quantities for one law, in rows of a Weibull fit."""
+        cost = 0.0
+        for kind, _ in self.kinds:
+            nodes = len(EXPONENTIAL_NODES) if isinstance(kind, Mean) and not kind.closed_form else 1
+            if not isinstance(kind, Parameter):
+                cost += len(kind.arguments) * nodes * (0.2 if kind.plain else 1.0)
+        return cost * self.model.family.kernel.cost
+
+    def working(self, law: Law) -> Array:
+        parts = [kind.working(law, kind.arguments) for kind, _ in self.kinds]
+        shape = np.broadcast_shapes(law.mu.shape[:-1], *(part.shape[:-1] for part in parts))
+        table = np.empty((*shape, self.size))
+        for part, (_, columns) in zip(parts, self.kinds, strict=True):
+            table[..., columns] = part
+        return table
+
+    def estimated(self, estimates: Estimates) -> Array:
+        """On the working scale. Where there is no estimate, the predictions are the limit law's."""
+        table = np.full((len(estimates), self.size), np.nan)
+        if self.predictions is not None:
+            for index, law in estimates.laws(self.model.family):
+                table[index] = self.working(law)
+        for position, name in enumerate(self.model.free):
+            table[:, position] = self.model.to_working(name, estimates.values[name])
+        return table
+
+    def natural(self, working: Array) -> Array:
+        table = np.empty(working.shape)
+        for kind, columns in self.kinds:
+            table[..., columns] = kind.natural(working[..., columns])
+        return table
+
+    def within_support(self, table: Array) -> Array:
+        """No predicted time lies before the age or outside known truncation points, whatever the fit."""
+        fixed = self.model.fixed
+        for kind, columns in self.kinds:
+            if isinstance(kind, _Time) and not kind.plain:
+                earliest = np.maximum(fixed.get(LEFT, -np.inf), -np.inf if kind.age is None else kind.age)
+                table[..., columns] = np.clip(table[..., columns], earliest, fixed.get(RIGHT, np.inf))
+        return table

@@ -1,0 +1,51 @@
+"""Log-likelihoods in smooth, unconstrained coordinates: all that an interval method needs of a model."""
+
+from dataclasses import dataclass
+from typing import Any, Protocol, Self
+
+from censfit.stats.numerics.arrays import Array, Batch, Index
+from censfit.stats.numerics.newton import Objective
+
+
+class Surface(Objective, Protocol):
+    def law(self, theta: Array) -> Any:
+        """Whatever the surface's functions take. `theta` may have more axes in front of the samples."""
+
+
+class Function(Protocol):
+    """Smooth functions of a surface's parameters, told apart by an argument."""
+
+    @property
+    def arguments(self) -> Array: ...
+
+    def working(self, law: Any, arguments: Array) -> Array:
+        """As (..., samples, columns), on a scale where the estimate is nearly normal.
+
+        `arguments` is a row that all samples share, or a column with one for each.
+        """
+
+
+class Units(Protocol):
+    """Rows that stand for the law of one unit's data, for expectations under the fit."""
+
+    @property
+    def weight(self) -> Array:
+        """(samples, rows)."""
+
+    def __call__(self, theta: Array) -> tuple[Array, Array]:
+        """One unit's log-likelihood, as (samples, rows), and its score, as (samples, rows, coordinates)."""
+
+    def take(self, index: Index) -> Self: ...
+
+
+@dataclass(frozen=True)
+class Peak(Batch):
+    """A surface, which must be a `Batch`, and each sample's maximum on it."""
+
+    surface: Surface
+    theta: Array
+    rows: float
+    """The cost of one sample's log-likelihood and functions, which sets how many are worked on at once."""
+    rivals: Array | None = None
+    """Other local maxima, as (samples, rivals, coordinates)."""
+    units: Units | None = None

@@ -1,0 +1,1 @@
+"""Arrays, special functions, small matrices and Newton's method, all in batch form."""

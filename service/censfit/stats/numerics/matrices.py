@@ -1,0 +1,36 @@
+"""Stacks of small symmetric matrices, in which one bad matrix spoils no other."""
+
+import numpy as np
+
+from censfit.stats.numerics.arrays import Array
+
+
+def invert_positive(matrix: Array) -> Array:
+    """Inverses of small symmetric matrices, NaN where one is not positive definite.
+
+    LAPACK raises for the whole batch when one matrix fails, so this sweeps the pivots by hand.
+    """
+    swept = matrix
+    for i in range(matrix.shape[-1]):
+        pivot = swept[:, i, i, None]
+        pivot = np.where(pivot > 0, pivot, np.nan)
+        column = swept[:, i] / pivot
+        swept = swept - column[:, :, None] * swept[:, None, i]
+        swept[:, i] = swept[:, :, i] = column
+        swept[:, i, i] = -1 / pivot[:, 0]
+    return -(swept + swept.mT) / 2
+
+
+def is_known(matrices: Array) -> Array:
+    return np.asarray(np.isfinite(matrices).all((1, 2)))
+
+
+def covariance_root(covariance: Array) -> Array:
+    """L with L Lᵀ = covariance, for singular and badly scaled matrices too; NaN stays NaN."""
+    known = is_known(covariance)
+    deviation = np.sqrt(np.diagonal(covariance, axis1=1, axis2=2))
+    unit = np.where(deviation > 0, deviation, 1)
+    correlation = covariance / unit[:, :, None] / unit[:, None, :]
+    values, vectors = np.linalg.eigh(np.where(known[:, None, None], correlation, 0))
+    root = deviation[:, :, None] * vectors * np.sqrt(np.maximum(values, 0))[:, None, :]
+    return np.where(known[:, None, None], root, np.nan)

@@ -1,0 +1,125 @@
+"""A Monte Carlo study: procedures run on the same simulated samples, a block of replicates at a time."""
+
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from censfit.stats.analysis import Analysis, analyse
+from censfit.stats.analysis.pricing import price
+from censfit.stats.analysis.procedure import Procedure
+from censfit.stats.data.samples import Samples
+from censfit.stats.data.simulation import Simulation
+from censfit.stats.intervals.choice import BY_REQUEST
+from censfit.stats.intervals.method import Work, having
+from censfit.stats.laws.model import LEFT, RIGHT, Model
+from censfit.stats.numerics.arrays import Array, quietly
+from censfit.stats.studies import mise
+from censfit.stats.studies.tally import Tally
+
+_DRAWING_COST = 0.3
+_PRICED_SAMPLES = 200
+
+
+@dataclass(frozen=True)
+class Contender:
+    procedure: Procedure
+    truth: Array
+    """The true value of each of the procedure's quantities; NaN where it has none."""
+
+
+@dataclass(frozen=True)
+class Study:
+    simulation: Simulation
+    contenders: Sequence[Contender]
+    mise: bool = False
+    spare_work: float = np.inf
+    """For each fit's unforeseen bootstrap."""
+
+    @property
+    def kept_values(self) -> int:
+        """What a replicate leaves in memory until the medians are taken."""
+        return sum(len(contender.truth) + self.mise for contender in self.contenders)
+
+    @quietly
+    def work(self, typical: Samples) -> Work:
+        """Of one replicate for each of the `typical` samples."""
+        true_cost = self.simulation.law.family.kernel.cost
+        each = np.full(len(typical), _DRAWING_COST * true_cost * self.simulation.rows + self.kept_values)
+        shared: dict[object, float] = {}
+        for position, contender in enumerate(self.contenders):
+            work = price(contender.procedure, typical)
+            each += work.each + self.mise * mise.cost(contender.procedure.model.family.kernel.cost, true_cost)
+            shared[position] = sum(work.shared.values())
+        return Work(each, shared)
+
+    @quietly
+    def run(self, start: int, stop: int) -> list[Tally]:
+        """One tally a contender, for replicates `start` to `stop`."""
+        size, parts = self.simulation.stream_size, []
+        for stream in range(start - start % size, stop, size):
+            first = max(stream, start)
+            samples = self.simulation.draw(first, min(stream + size, stop))
+            parts.append([self._tally(contender, samples, first) for contender in self.contenders])
+        return [Tally.join(tallies) for tallies in zip(*parts, strict=True)]
+
+    def _tally(self, contender: Contender, samples: Samples, first: int) -> Tally:
+        procedure = contender.procedure
+        possible = np.flatnonzero(_within_support(samples, procedure.model))
+        refused = Counter(outside_support=len(samples) - len(possible))
+        tally = Tally.empty(len(contender.truth))
+        if len(possible):
+            samples = samples.take(possible) if refused.total() else samples
+            seeds = self._first_bootstrap_seed(procedure) + first + possible
+            analysis = analyse(samples, procedure, self.spare_work, seeds)
+            tally = Tally.of(analysis, procedure, contender.truth)
+            if self.mise:
+                tally.squared_errors = self._squared_errors(analysis, procedure.model)
+        tally.no_estimate += refused
+        return tally
+
+    def _first_bootstrap_seed(self, procedure: Procedure) -> int:
+        """Replicates count on from it: with one seed for all, its luck would never average out."""
+        return int(np.random.default_rng([self.simulation.seed, procedure.seed, 1]).integers(2**62))
+
+    def _squared_errors(self, analysis: Analysis, model: Model) -> Array:
+        errors = [
+            mise.integrated_squared_error(law, self.simulation.law, len(index))
+            for index, law in analysis.estimates.laws(model.family)
+        ]
+        return np.concatenate([np.empty(0), *errors])
+
+
+def typical_samples(simulation: Simulation) -> Samples:
+    """The first few replicates, from which a study is checked and priced."""
+    return simulation.draw(0, min(simulation.replicates, simulation.stream_size, _PRICED_SAMPLES))
+
+
+@quietly
+def without_idle_covariance(procedure: Procedure, typical: Samples) -> Procedure:
+    """A study reports no covariance, so only one that an interval may rest on is worth its time."""
+    asked = BY_REQUEST.get(procedure.interval)
+    # Where a modified estimator's likelihood has no peak, a method that needs the covariance stands in.
+    modified = procedure.estimator.follows_likelihood and procedure.estimator != procedure.mle
+    if procedure.interval == "auto":
+        methods = procedure.foreseen_methods(typical)
+        idle = procedure.fallback is None and not procedure.model.free_location
+        idle = idle and not modified and not having(methods, "needs_covariance").any()
+    else:
+        idle = asked is None or not (asked.needs_covariance or (asked.needs_peak and modified))
+    # With "none", an interval that needs a covariance still gets the one that "auto" would give it.
+    if idle or (procedure.covariance == "auto" and not modified):
+        return replace(procedure, covariance="none")
+    return procedure
+
+
+def _within_support(samples: Samples, model: Model) -> Array:
+    """Whether the model could have given each sample; an estimate route would refuse the others."""
+    exact, right, left, interval = samples.groups
+    origin = model.fixed.get("location", 0.0 if model.family.positive_times else -np.inf)
+    start, end = model.fixed.get(LEFT, -np.inf), model.fixed.get(RIGHT, np.inf)
+    possible = (exact.earliest > origin) & (exact.earliest >= start) & (exact.latest <= end)
+    possible &= np.minimum(left.earliest, interval.earliest) > np.maximum(origin, start)
+    possible &= np.maximum(right.latest, interval.latest) < end
+    return possible & (right.earliest >= 0) if model.family.positive_times else possible
