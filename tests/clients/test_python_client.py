@@ -1,56 +1,33 @@
 """The live service through a client that openapi-python-client generates."""
 
-import importlib
 import io
-import os
-import subprocess
-import sys
-from pathlib import Path
+from functools import partial
 from types import SimpleNamespace
 
 import pytest
 
+from tests.clients.generation import generate_client, operation_modules
 from tests.servers import ROOT
 
 
 @pytest.fixture(scope="module")
 def generated(tmp_path_factory):
     folder = tmp_path_factory.mktemp("python-client")
-    command = [
-        sys.executable,
-        "-m",
-        "openapi_python_client",
-        "generate",
-        "--fail-on-warning",
-        "--meta",
-        "none",
-    ]
-    paths = ["--path", ROOT / "openapi/openapi.json", "--output-path", folder / "censfit_client"]
-    # The generator formats its output with ruff, which is beside this Python.
-    env = {**os.environ, "PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"}
-    run = subprocess.run([*command, *paths], env=env, capture_output=True, text=True)
-    assert run.returncode == 0, run.stdout + run.stderr
-    with pytest.MonkeyPatch.context() as patch:
-        patch.syspath_prepend(folder)
-        yield importlib.import_module("censfit_client")
+    return generate_client(ROOT / "openapi/openapi.json", folder / "censfit_client")
 
 
 @pytest.fixture(scope="module")
 def models(generated):
-    return importlib.import_module("censfit_client.models")
+    return generated.models
 
 
 @pytest.fixture(scope="module")
 def api(generated, base_url):
     """Each operation as a function of its body."""
+    modules = operation_modules(generated)
     with generated.AuthenticatedClient(base_url, token="unused", httpx_args={"trust_env": False}) as client:
-
-        def bind(path: Path):
-            module = importlib.import_module(f"censfit_client.api.{path.parent.name}.{path.stem}")
-            return lambda **arguments: module.sync(client=client, **arguments)
-
-        modules = Path(generated.__path__[0]).glob("api/*/[a-z]*.py")
-        yield SimpleNamespace(**{path.stem: bind(path) for path in modules})
+        calls = {name: partial(module.sync, client=client) for name, module in modules.items()}
+        yield SimpleNamespace(**calls)
 
 
 def weibull(models, shape, scale):
