@@ -8,9 +8,9 @@ import argparse
 from collections.abc import Sequence
 from importlib.metadata import version
 
-from censfit.cli import fit, openapi, serve, simulate, study
+from censfit.cli import field_data, fit, openapi, regress, serve, simulate, study
 
-SUBCOMMANDS = [serve, fit, simulate, study, openapi]
+SUBCOMMANDS = [serve, fit, regress, field_data, simulate, study, openapi]
 
 
 def main(argv: Sequence[str] | None = None) -> int:

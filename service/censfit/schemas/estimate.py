@@ -19,7 +19,7 @@ Truncation = Literal["none", "left", "right", "both"]
 
 
 class Predict(Request):
-    """Under truncation, predictions are for the truncated law. The mean life is always included."""
+    """The mean life is always included."""
 
     quantiles: Annotated[Column[Probability], Field(max_length=MAX_PREDICTIONS)] = Field(default_factory=list)
     """Fractions failed: 0.1 gives the B10 life."""
@@ -27,6 +27,8 @@ class Predict(Request):
     """Times at which to give the reliability."""
     age: float | None = None
     """Predict given survival to this age. Times and lives still count from 0, not from the age."""
+    law: Literal["truncated", "parent"] = "truncated"
+    """Under `truncation`: the law between the points, or that of the population before truncation."""
 
 
 class TLMomentsOptions(Request):

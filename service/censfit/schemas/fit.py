@@ -33,6 +33,8 @@ class Interval(Response):
     """How the bounds were made. Those of a truncation point always come from the profile likelihood."""
 
     method: ReportedMethod
+    form: str
+    """Exactly what ran, such as `modified_root`, `plain`, `chi_square`, `student_t` or `simulated`."""
     level: float
     sides: Sides
 

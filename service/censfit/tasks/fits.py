@@ -1,4 +1,4 @@
-"""From an analysis to the Fit of each sample. Nothing that is not finite gets past this point."""
+"""From an analysis to the Fit of each sample."""
 
 import math
 from collections.abc import Iterator
@@ -15,14 +15,9 @@ from censfit.stats.intervals.method import SIMULATED
 from censfit.stats.laws.model import LEFT, RIGHT
 from censfit.stats.laws.remarks import Remark
 from censfit.stats.numerics.arrays import quietly
+from censfit.tasks.answers import AnswerWriter, finite, interval_of, standard_errors_of
 from censfit.tasks.protocol import Outcome
 
-_INFINITE_BOUND = Remark(
-    "infinite_bound", "The data set no finite limit on one side of a quantity; that bound is null."
-)
-_MISSING_BOUND = Remark(
-    "bound_unavailable", "A bound could not be computed for this fit and is null. Try another interval."
-)
 _INFINITE_PREDICTION = Remark(
     "prediction_not_finite",
     "A prediction is infinite or undefined under the fitted law, as a mean is when the tail is too heavy; "
@@ -31,14 +26,6 @@ _INFINITE_PREDICTION = Remark(
 _LIMIT_PREDICTIONS = Remark(
     "predictions_from_limit",
     "There is no estimate, so the predictions are the limit law's and have no bounds.",
-)
-_NO_COVARIANCE = Remark(
-    "covariance_unavailable",
-    "No covariance is given: none that is valid and finite could be computed for this fit.",
-)
-_NO_LIKELIHOOD = Remark(
-    "log_likelihood_not_finite",
-    "The log-likelihood is not finite at these estimates, so it and the information criteria are null.",
 )
 _DISTANCES = ("anderson_darling", "cramer_von_mises", "kolmogorov_smirnov")
 
@@ -67,12 +54,6 @@ def write_fits(analysis: Analysis, samples: Samples, procedure: Procedure) -> li
     ]
 
 
-def _finite(value: Any) -> Any:
-    if isinstance(value, list):
-        return [_finite(item) for item in value]
-    return value if math.isfinite(value) else None
-
-
 class _Writer:
     def __init__(self, analysis: Analysis, position: int, units: float, procedure: Procedure) -> None:
         self.analysis, self.at, self.units, self.procedure = analysis, position, units, procedure
@@ -81,7 +62,7 @@ class _Writer:
         self.interval = analysis.interval_method[position]
         self.values = analysis.estimate[position].tolist()
         self.lower, self.upper = analysis.bounds[position].tolist()
-        self.warnings = [warning for warning, where in self.estimates.warnings.items() if where[position]]
+        self.writer = AnswerWriter(note for note, where in self.estimates.warnings.items() if where[position])
 
     def fit(self) -> dict[str, Any]:
         analysis, at, procedure = self.analysis, self.at, self.procedure
@@ -98,13 +79,17 @@ class _Writer:
             "seed": procedure.seed
             if analysis.refits[at] or analysis.interval_form[at] == SIMULATED
             else None,
-            **(self.criteria() if self.found else {"no_estimate": self.no_estimate()}),
         }
+        if self.found:
+            fit |= self.writer.criteria(
+                float(self.estimates.log_likelihood[at]), len(self.model.free), self.units
+            )
+        else:
+            fit["no_estimate"] = self.no_estimate()
         if self.interval is not None:
-            sides = self.interval.confidence(procedure).sides
-            fit["interval"] = {"method": self.interval.name, "level": procedure.level, "sides": sides}
+            fit["interval"] = interval_of(self.interval, analysis.interval_form[at], procedure)
         if procedure.goodness_of_fit and self.found:
-            pairs = zip(_DISTANCES, _finite(analysis.distances[at].T.tolist()), strict=True)
+            pairs = zip(_DISTANCES, finite(analysis.distances[at].T.tolist()), strict=True)
             fit["goodness_of_fit"] = {
                 name: {"statistic": pair[0], "p_value": pair[1]} for name, pair in pairs
             }
@@ -112,30 +97,16 @@ class _Writer:
             message = (
                 f"{procedure.estimator.name} has no estimate ({reason.code}), so {fit['method']} was used."
             )
-            self.warnings.insert(0, Remark("fallback_used", message))
-        fit["warnings"] = [
-            {"code": note.code, "message": note.message} for note in dict.fromkeys(self.warnings)
-        ]
+            self.writer.warnings.insert(0, Remark("fallback_used", message))
+        fit["warnings"] = self.writer.notices()
         return fit
 
     def bounded(self, column: int) -> dict[str, Any]:
-        ends = self.lower[column], self.upper[column]
-        if self.found and self.interval is not None:
-            for end in ends[self.procedure.bounded_sides]:
-                if not math.isfinite(end):
-                    self.warnings.append(_MISSING_BOUND if math.isnan(end) else _INFINITE_BOUND)
-        return {
-            "estimate": _finite(self.values[column]),
-            "lower": _finite(ends[0]),
-            "upper": _finite(ends[1]),
-        }
+        promised = self.procedure.bounded_sides if self.found and self.interval is not None else None
+        return self.writer.bounded(self.values[column], (self.lower[column], self.upper[column]), promised)
 
     def parameters(self, covariance: dict[str, Any] | None) -> dict[str, Any]:
-        errors = {}
-        if covariance is not None:
-            errors = {
-                name: math.sqrt(covariance["matrix"][i][i]) for i, name in enumerate(covariance["parameters"])
-            }
+        errors = standard_errors_of(covariance)
         parameters = {}
         for name in self.model.names:
             if name in self.model.fixed:
@@ -161,24 +132,9 @@ class _Writer:
             [working[min(i, j)][max(i, j)] * (unit * other) for j, other in zip(kept, units, strict=True)]
             for i, unit in zip(kept, units, strict=True)
         ]
-        if not (math.isfinite(sum(map(sum, matrix))) and all(row[i] > 0 for i, row in enumerate(matrix))):
-            self.warnings.append(_NO_COVARIANCE)
-            return None
-        names = [model.free[i] for i in kept]
-        return {"parameters": names, "matrix": matrix, "method": self.analysis.covariance_method[self.at]}
-
-    def criteria(self) -> dict[str, float | None]:
-        log_likelihood, count = float(self.estimates.log_likelihood[self.at]), len(self.model.free)
-        if not math.isfinite(2 * log_likelihood):
-            self.warnings.append(_NO_LIKELIHOOD)
-            return {}
-        aic, spare = 2 * count - 2 * log_likelihood, self.units - count - 1
-        return {
-            "log_likelihood": log_likelihood,
-            "aic": aic,
-            "aicc": aic + 2 * count * (count + 1) / spare if spare > 0 else None,
-            "bic": count * math.log(self.units) - 2 * log_likelihood,
-        }
+        return self.writer.covariance(
+            [model.free[i] for i in kept], matrix, self.analysis.covariance_method[self.at]
+        )
 
     def predictions(self) -> dict[str, Any] | None:
         asked, has_limit = self.procedure.predictions, self.estimates.limit[self.at] is not None
@@ -186,9 +142,9 @@ class _Writer:
             return None
         first = len(self.model.free)
         if has_limit:
-            self.warnings.append(_LIMIT_PREDICTIONS)
+            self.writer.warnings.append(_LIMIT_PREDICTIONS)
         if (self.found or has_limit) and not all(map(math.isfinite, self.values[first:])):
-            self.warnings.append(_INFINITE_PREDICTION)
+            self.writer.warnings.append(_INFINITE_PREDICTION)
         columns: Iterator[dict[str, Any]] = map(self.bounded, range(first, len(self.values)))
         return {
             "age": asked.age,
@@ -208,7 +164,7 @@ class _Writer:
                 f"{reasons.total()} of {replicates} bootstrap refits ({share:.1%}) had no estimate. "
                 "The covariance and p-values leave them out; so do the bounds, unless they have a limit."
             )
-            self.warnings.append(Remark("refits_without_estimate", message))
+            self.writer.warnings.append(Remark("refits_without_estimate", message))
         return {
             "replicates": replicates,
             "no_estimate_share": share,
@@ -217,7 +173,7 @@ class _Writer:
 
     def details(self) -> dict[str, Any]:
         own = {name: value[self.at] for name, value in self.estimates.details.items()}
-        return {name: _finite(value.tolist()) for name, value in own.items() if not np.isnan(value).all()}
+        return {name: finite(value.tolist()) for name, value in own.items() if not np.isnan(value).all()}
 
     def no_estimate(self) -> dict[str, Any]:
         reason, family = self.estimates.reason[self.at], self.estimates.limit[self.at]
@@ -228,10 +184,10 @@ class _Writer:
                 "family": family.name,
                 "formula": family.formula,
                 "parameters": {
-                    name: _finite(float(value[0]))
+                    name: finite(float(value[0]))
                     for name, value in values.items()
                     if name not in (LEFT, RIGHT) or name in self.model.points or np.isfinite(value[0])
                 },
-                "log_likelihood": _finite(float(self.estimates.log_likelihood[self.at])),
+                "log_likelihood": finite(float(self.estimates.log_likelihood[self.at])),
             }
         return {"reason": reason.code, "message": reason.message, "limit": limit}

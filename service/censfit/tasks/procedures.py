@@ -115,6 +115,7 @@ def _predictions(fields: EstimateFields, model: Model) -> Predictions | None:
         for row, time in enumerate(predict.times):
             if time < 0:
                 raise InvalidInput(f"/predict/times/{row}", "A time must not be negative for this model.")
-    if predict.age is not None and predict.age >= model.fixed.get(RIGHT, np.inf):
+    parent = predict.law == "parent"
+    if not parent and predict.age is not None and predict.age >= model.fixed.get(RIGHT, np.inf):
         raise InvalidInput("/predict/age", "No unit survives to this age: it is not below right_truncation.")
-    return Predictions(tuple(predict.quantiles), tuple(predict.times), predict.age)
+    return Predictions(tuple(predict.quantiles), tuple(predict.times), predict.age, parent=parent)

@@ -6,8 +6,8 @@ from censfit.stats.analysis import analyse
 from censfit.stats.analysis.procedure import Procedure
 from censfit.stats.data.designs import TypeII
 from censfit.stats.data.samples import Samples
-from censfit.stats.estimators.base import LOW_COVERAGE
 from censfit.stats.estimators.rank_regression import RankRegression
+from censfit.stats.intervals.low_coverage import LOW_COVERAGE
 from censfit.stats.laws.families import FAMILIES
 from censfit.stats.laws.model import Model
 from tests.stats.field_data import WEIBULL, counted_and_repeated, field, observed

@@ -28,6 +28,8 @@ class Rows(Batch):
     """−∞ for a unit watched from the start."""
     upper: Array | None = None
     """Interval rows only."""
+    cutoff: Array | None = None
+    """The time by which the unit had to fail to be in the sample; +∞ for none."""
 
     @classmethod
     def single(cls, time: Array) -> "Rows":
@@ -162,9 +164,18 @@ class Samples(Batch):
         return any(rows.entry is not None for rows in self.groups)
 
     @property
+    def has_cutoff(self) -> bool:
+        return any(rows.cutoff is not None for rows in self.groups)
+
+    @property
+    def is_conditioned(self) -> bool:
+        """Whether any unit has a truncation of its own."""
+        return self.has_entry or self.has_cutoff
+
+    @property
     def is_right_censored(self) -> bool:
         """Whether there are only exact and right rows, all watched from the start."""
-        return not (self.left.width or self.interval.width or self.has_entry)
+        return not (self.left.width or self.interval.width or self.is_conditioned)
 
     @cached_property
     def failures(self) -> Array:

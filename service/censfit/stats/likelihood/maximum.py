@@ -9,7 +9,7 @@ from censfit.stats.laws.families.base import Limit
 from censfit.stats.laws.law import Law
 from censfit.stats.laws.model import LEFT, RIGHT, Model
 from censfit.stats.laws.remarks import Remark
-from censfit.stats.likelihood import weibull_equation
+from censfit.stats.likelihood import fast_paths
 from censfit.stats.likelihood.estimates import Estimates
 from censfit.stats.likelihood.existence import reject_degenerate
 from censfit.stats.likelihood.log_likelihood import Likelihood, log_likelihood
@@ -33,8 +33,8 @@ def search_noise(samples: Samples) -> Array:
 
 def fit_cost(samples: Samples, model: Model) -> float:
     """Measured times per row, relative to the Weibull profile."""
-    if weibull_equation.applies(samples, model):
-        return 1.0
+    if (fast := fast_paths.cost(samples, model)) is not None:
+        return fast
     kernel = model.family.kernel
     starts = 2 * len(kernel.start_shapes) if kernel.multimodal else 1
     if (model.points or samples.has_entry) and model.family.mu_name in model.fixed:
@@ -44,8 +44,8 @@ def fit_cost(samples: Samples, model: Model) -> float:
 
 def fit_known(samples: Samples, model: Model) -> Estimates:
     """Where there is no estimate, `log_likelihood` is the limit law's, or else the highest one reached."""
-    if weibull_equation.applies(samples, model):
-        return weibull_equation.fit(samples, model)
+    if (fast := fast_paths.fit(samples, model)) is not None:
+        return fast
     estimates = Estimates.of(model, len(samples))
     if not model.free:
         estimates.log_likelihood = log_likelihood(samples, model.family, model.fixed)

@@ -21,6 +21,8 @@ class Predictions:
     times: tuple[float, ...] = ()
     age: float | None = None
     mean: bool = True
+    parent: bool = False
+    """For the law before truncation."""
 
 
 @dataclass(frozen=True)

@@ -1,10 +1,9 @@
-"""The table of POST routes. A new row is routed, documented in OpenAPI and has its example tested."""
+"""The routes that fit, draw and simulate one family's law."""
 
 from censfit.schemas.batch import BatchRequest, BatchResponse
 from censfit.schemas.compare import CompareRequest, CompareResponse
 from censfit.schemas.estimate import ESTIMATE_REQUESTS
 from censfit.schemas.fit import Fit
-from censfit.schemas.parse import ParseQuery, ParseResponse
 from censfit.schemas.plot import MEDIA_TYPES, PlotRequest
 from censfit.schemas.simulate import SimulateRequest, SimulateResponse
 from censfit.schemas.study import StudyRequest, StudyResponse
@@ -12,7 +11,6 @@ from censfit.tasks.batch import batch
 from censfit.tasks.compare import compare
 from censfit.tasks.estimate import estimate
 from censfit.tasks.operation import Operation
-from censfit.tasks.parse import parse
 from censfit.tasks.plot import plot
 from censfit.tasks.simulate import simulate
 from censfit.tasks.study import study
@@ -109,17 +107,5 @@ OPERATIONS = [
             "estimators": [{"label": "mle", "interval": "wald"}, {"label": "mps", "method": "mps"}],
         },
         streams=True,
-    ),
-    Operation(
-        name="parse_sample",
-        path="/v1/samples/parse",
-        tag="samples",
-        summary="Read a sample from a file",
-        description="The body is the file itself: CSV, TSV, pasted text or xlsx.",
-        task=parse,
-        request=ParseQuery,
-        response=ParseResponse,
-        example="hours,status\n412,failed\n608,failed\n951,failed\n1000,suspended\n",
-        upload=True,
     ),
 ]

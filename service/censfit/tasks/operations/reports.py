@@ -1,0 +1,5 @@
+"""The routes that render reports."""
+
+from censfit.tasks.operation import Operation
+
+OPERATIONS: list[Operation] = []
