@@ -6,6 +6,16 @@ from pydantic import Field
 
 from censfit.schemas.base import Column, Count, Request, Size
 
+# Release 1.0.0's sample schemas are closed, so answers leave the column out when it is null.
+Cutoffs = Annotated[
+    Column[float | None] | None,
+    Field(
+        description="The age by which each row had to fail to be in the sample at all, as with reporting "
+        "delays; null for none.",
+        exclude_if=lambda column: column is None,
+    ),
+]
+
 
 class CompleteSample(Request):
     """Every unit was seen to fail."""
@@ -57,6 +67,7 @@ class RightCensoredSample(Request):
     """Units that each row stands for. Default: 1."""
     entry: Column[float | None] | None = None
     """The age at which each row came under observation; null if from the start."""
+    cutoff: Cutoffs = None
 
 
 class IntervalSample(Request):
@@ -69,6 +80,7 @@ class IntervalSample(Request):
     """Units that each row stands for. Default: 1."""
     entry: Column[float | None] | None = None
     """The age at which each row came under observation; null if from the start."""
+    cutoff: Cutoffs = None
 
 
 AnySample = (

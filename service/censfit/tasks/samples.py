@@ -183,17 +183,20 @@ class _Reader:
             if sample.count is None
             else self.paired(_array(sample.count), "count", size, lower_field)
         )
-        entry = None
-        if sample.entry is not None:
-            entry = self.paired(_open_ended(sample.entry, -np.inf), "entry", size, lower_field)
+        entry, cutoff = (
+            None if column is None else self.paired(_open_ended(column, none), field, size, lower_field)
+            for field, column, none in (("entry", sample.entry, -np.inf), ("cutoff", sample.cutoff, np.inf))
+        )
         self.require(size > 0, lower_field, "The sample has no rows.")
         self.raise_faults()
         units = count.sum()
         self.require(units > 0, "count", "Every count is 0, so the sample has no units.")
         self.require(units <= MAX_COUNT, "count", f"A sample may have at most {MAX_COUNT:.0e} units.")
         self.check_rows(lower, upper, count > 0, entry, lower_field, upper_field)
+        if cutoff is not None:
+            self.check_cutoffs(lower, upper, count > 0, entry, cutoff)
         self.raise_faults()
-        return self.grouped(lower, upper, count, entry)
+        return self.grouped(lower, upper, count, entry, cutoff)
 
     def check_rows(
         self,
@@ -238,7 +241,33 @@ class _Reader:
                 "This unit fails at its entry, so it was never at risk; correct or remove the row.",
             )
 
-    def grouped(self, lower: Array, upper: Array, count: Array, entry: Array | None) -> Samples:
+    def check_cutoffs(
+        self, lower: Array, upper: Array, counted: Array, entry: Array | None, cutoff: Array
+    ) -> None:
+        start = max(self.origin, self.left)
+        for bad, detail in (
+            (cutoff <= start, f"No unit can fail by this cutoff: lives start at {start:g}."),
+            (cutoff <= (-np.inf if entry is None else entry), "A cutoff must be above the unit's entry."),
+            (
+                (lower == upper) & (cutoff < lower),
+                "This unit fails after its cutoff, so it could not be in the sample. "
+                "A cutoff is an age, on the same scale as the times.",
+            ),
+            (
+                (lower < upper) & (cutoff <= lower),
+                "This unit was still working at its cutoff, so it could not be in the sample. "
+                "If survivors are recorded too, the data are censored and need no cutoff.",
+            ),
+        ):
+            self.refuse(bad & counted, "cutoff", detail)
+            counted = counted & ~bad
+
+    def grouped(
+        self, lower: Array, upper: Array, count: Array, entry: Array | None, cutoff: Array | None
+    ) -> Samples:
+        if cutoff is not None:
+            upper = np.where(upper < np.inf, np.minimum(upper, cutoff), upper)
+            cutoff = cutoff if (cutoff[count > 0] < self.right).any() else None
         if entry is not None:
             entry = np.where((entry > self.origin) & (count > 0), entry, -np.inf)
             entry = entry if (entry > -np.inf).any() else None
@@ -252,9 +281,11 @@ class _Reader:
             ("interval", ~(exact | right | left), lower),
         ):
             index = (mask & counted).nonzero()[0][None]
-            entries = None if entry is None or not index.size else entry[index]
+            entries, cutoffs = (
+                None if column is None or not index.size else column[index] for column in (entry, cutoff)
+            )
             rows[kind] = Rows(
-                time[index], count[index], entries, upper[index] if kind == "interval" else None
+                time[index], count[index], entries, upper[index] if kind == "interval" else None, cutoffs
             )
         scheme = "interval" if rows["left"].width or rows["interval"].width else "right_censored"
         return _recognised(Samples.of(scheme, **rows))  # type: ignore[arg-type]
@@ -263,7 +294,7 @@ class _Reader:
 def _recognised(table: Samples) -> Samples:
     """A table censored only beyond its failures is a life test, and gets that scheme's methods."""
     exact, right, left, interval = table.groups
-    if interval.width or table.has_entry or not exact.width:
+    if interval.width or table.is_conditioned or not exact.width:
         return table
     rows, at_failures = {"exact": exact}, True
     for kind, group, edge, outward in (

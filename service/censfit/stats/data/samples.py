@@ -14,7 +14,7 @@ SCHEMES: tuple[Scheme, ...] = get_args(Scheme)
 FIXED_COUNT_SCHEMES: tuple[Scheme, ...] = ("complete", "type_ii", "progressive")
 """The plan sets the number of failures."""
 KINDS = ("exact", "right", "left", "interval")
-_PADDING = {"time": 1.0, "count": 0.0, "entry": -np.inf, "upper": 2.0}
+_PADDING = {"time": 1.0, "count": 0.0, "entry": -np.inf, "upper": 2.0, "cutoff": np.inf}
 
 
 @dataclass(frozen=True)
@@ -45,8 +45,8 @@ class Rows(Batch):
         """More rows for the same samples."""
         if len(parts) == 1:
             return parts[0]
-        columns = zip(*((part.time, part.count, part.entry, part.upper) for part in parts), strict=True)
-        return cls(*(None if arrays[0] is None else np.hstack(arrays) for arrays in columns))  # type: ignore[arg-type]
+        names = [name for name in _PADDING if getattr(parts[0], name) is not None]
+        return cls(**{name: np.hstack([getattr(part, name) for part in parts]) for name in names})
 
     @property
     def width(self) -> int:
@@ -55,6 +55,14 @@ class Rows(Batch):
     @property
     def end(self) -> Array:
         return self.time if self.upper is None else self.upper
+
+    @property
+    def window(self) -> tuple[Array, Array]:
+        """The entry and the cutoff, between which each unit had to fail to be in the sample."""
+        return (
+            np.broadcast_to(-np.inf if self.entry is None else self.entry, self.count.shape),
+            np.broadcast_to(np.inf if self.cutoff is None else self.cutoff, self.count.shape),
+        )
 
     @cached_property
     def total(self) -> Array:
@@ -157,7 +165,7 @@ class Samples(Batch):
     @property
     def layout(self) -> tuple[object, ...]:
         """Samples that share it are fitted by the same path, alone or together."""
-        return self.scheme, self.has_entry, *(rows.width > 0 for rows in self.groups)
+        return self.scheme, self.has_entry, self.has_cutoff, *(rows.width > 0 for rows in self.groups)
 
     @property
     def has_entry(self) -> bool:
@@ -174,7 +182,7 @@ class Samples(Batch):
 
     @property
     def is_right_censored(self) -> bool:
-        """Whether there are only exact and right rows, all watched from the start."""
+        """Whether there are only exact and right rows, none with a truncation of its own."""
         return not (self.left.width or self.interval.width or self.is_conditioned)
 
     @cached_property
@@ -193,6 +201,13 @@ class Samples(Batch):
             np.min([rows.earliest for rows in (self.exact, self.left, self.interval)], 0),
             np.max([rows.latest for rows in (self.exact, self.right, self.interval)], 0),
         )
+
+    @cached_property
+    def window(self) -> tuple[Array, Array]:
+        """The earliest entry and the latest cutoff; infinite if any unit has none."""
+        counted = np.hstack([rows.count > 0 for rows in self.groups])
+        entry, cutoff = (np.hstack(ends) for ends in zip(*(rows.window for rows in self.groups), strict=True))
+        return entry.min(1, where=counted, initial=np.inf), cutoff.max(1, where=counted, initial=-np.inf)
 
     @cached_property
     def filled_rows(self) -> Array:
@@ -220,9 +235,5 @@ def _stack(parts: Sequence[Rows]) -> Rows:
             start = stop
         return joined
 
-    return Rows(
-        padded("time"),
-        padded("count"),
-        padded("entry") if any(part.entry is not None for part in parts) else None,
-        padded("upper") if any(part.upper is not None for part in parts) else None,
-    )
+    names = [name for name in _PADDING if any(getattr(part, name) is not None for part in parts)]
+    return Rows(**{name: padded(name) for name in names})

@@ -78,7 +78,7 @@ class Estimator(ABC):
         if not samples.is_right_censored:
             raise NotApplicable(
                 "/method",
-                f"{self.name} takes exact and right-censored times only, without late entry; "
+                f"{self.name} takes exact and right-censored times only, without late entry or cutoffs; "
                 "mle takes every sample.",
             )
 

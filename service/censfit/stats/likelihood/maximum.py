@@ -37,7 +37,7 @@ def fit_cost(samples: Samples, model: Model) -> float:
         return fast
     kernel = model.family.kernel
     starts = 2 * len(kernel.start_shapes) if kernel.multimodal else 1
-    if (model.points or samples.has_entry) and model.family.mu_name in model.fixed:
+    if (model.points or samples.is_conditioned) and model.family.mu_name in model.fixed:
         starts = max(starts, 3)
     return 4.0 * kernel.cost * starts * (3 if samples.interval.width else 1) * (3 if model.points else 1)
 
@@ -77,7 +77,7 @@ def search(samples: Samples, model: Model, admits: Admits | None = None) -> Esti
     to_beat = np.where(is_peak, optimum.value - MARGIN, reached - slack)
     fixed = {name: value for name, value in model.fixed.items() if name not in model.points}
     for limit in model.family.limits(fixed) if model.family.limits else []:
-        fitted = _fit_limit(limit, samples, model)
+        fitted = fit_limit(limit, samples, model)
         if fitted is not None:
             wins = fitted.found & (fitted.log_likelihood >= to_beat)
             if admits is not None:
@@ -89,8 +89,8 @@ def search(samples: Samples, model: Model, admits: Admits | None = None) -> Esti
     return estimates
 
 
-def _fit_limit(limit: Limit, samples: Samples, model: Model) -> Estimates | None:
-    """The limit law's own fit, `found` only for samples whose truncation or entry brings it within reach."""
+def fit_limit(limit: Limit, samples: Samples, model: Model) -> Estimates | None:
+    """The limit law's own fit, `found` only for samples whose truncation brings it within reach."""
     known = Law.of(model.family, model.fixed)
     size = len(samples)
     left, right = (np.broadcast_to(np.ravel(point), size) for point in (known.left, known.right))
@@ -101,9 +101,10 @@ def _fit_limit(limit: Limit, samples: Samples, model: Model) -> Estimates | None
         within_reach &= (left <= samples.exact.earliest) & (left < samples.left.earliest)
         within_reach &= left < samples.interval.earliest
     if limit.family.needs in ("left", "both"):
-        left = np.maximum(left, _earliest_entry(samples))
+        left = np.maximum(left, samples.window[0])
         within_reach &= left > (np.ravel(known.location) if limit.family.log_time else -np.inf)
     if limit.family.needs in ("right", "both"):
+        right = np.minimum(right, samples.window[1])
         within_reach &= right < np.inf
     if not within_reach.any():
         return None
@@ -118,11 +119,3 @@ def _fit_limit(limit: Limit, samples: Samples, model: Model) -> Estimates | None
     fitted.put(index, fit_known(samples.take(index), limit_model.take(index)), size)
     fitted.values.update({name: np.full(size, value) for name, value in carried.items()})
     return fitted
-
-
-def _earliest_entry(samples: Samples) -> Array:
-    entries = [
-        np.where(rows.count > 0, -np.inf if rows.entry is None else rows.entry, np.inf).min(1, initial=np.inf)
-        for rows in samples.groups
-    ]
-    return np.min(entries, 0)

@@ -1,7 +1,7 @@
 """The terms of the one likelihood, on a standardised time axis.
 
-Every term is a weight times a log density or the log probability of a span. Truncation and late entry only
-clip the spans and add others of negative weight, so no family needs to know of them.
+Every term is a weight times a log density or the log probability of a span. Truncation, entries and cutoffs
+only clip the spans and add others of negative weight, so no family needs to know of them.
 """
 
 from dataclasses import dataclass
@@ -71,7 +71,7 @@ class Terms(Batch):
             left=Rows.join(left or none),
             interval=Rows.join(interval or none),
             constant=constant,
-            conditioned=law.truncated or samples.has_entry,
+            conditioned=law.truncated or samples.is_conditioned,
             centre=centre[:, 0],
             spread=spread[:, 0],
             failed_at=((failed_at - centre) / spread)[:, 0],
@@ -117,17 +117,25 @@ def _spans(samples: Samples, law: Law) -> list[Span]:
         (samples.interval, samples.interval.time, samples.interval.end),
     ):
         if rows.width:
-            start = law.left if rows.entry is None else np.maximum(law.left, rows.entry)
-            spans.append((np.maximum(lower, start), np.minimum(upper, law.right), rows.count))
+            start, end = _window(rows, law)
+            spans.append((np.maximum(lower, start), np.minimum(upper, end), rows.count))
     from_the_start = np.zeros((len(samples), 1))
     for rows in samples.groups:
-        if rows.entry is None:
+        if rows.entry is None and rows.cutoff is None:
             from_the_start += rows.total[:, None]
         else:
-            spans.append((np.maximum(law.left, rows.entry), law.right, -rows.count))
+            spans.append((*_window(rows, law), -rows.count))
     if law.truncated:
         spans.append((law.left, law.right, -from_the_start))
     return spans
+
+
+def _window(rows: Rows, law: Law) -> tuple[Array, Array]:
+    """The span in which each unit had to fail to be in the sample."""
+    return (
+        law.left if rows.entry is None else np.maximum(law.left, rows.entry),
+        law.right if rows.cutoff is None else np.minimum(law.right, rows.cutoff),
+    )
 
 
 def _kept(mask: Array, weight: Array, time: Array, upper: Array | None = None) -> list[Rows]:
