@@ -35,7 +35,7 @@ class InvalidInput(CensfitError):
         self.faults = [Fault(pointer, detail), *more][:MAX_FAULTS]
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return type(self), (*self.faults[0], self.faults[1:])
+        return type(self), (*self.faults[0], self.faults[1:]), self.__dict__
 
     @classmethod
     def of(cls, faults: Iterable[Fault]) -> Self:

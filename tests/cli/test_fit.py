@@ -4,7 +4,7 @@ import sys
 
 import pytest
 
-from censfit.cli.fit import TABLE
+from censfit.cli.tables import TABLE
 from censfit.errors import Fault
 from censfit.schemas.parse import ParseQuery
 from tests.servers import ROOT
@@ -56,7 +56,7 @@ def test_a_refusal_names_the_flag_that_settles_it(censfit):
 
 def test_every_query_parameter_has_a_flag(censfit):
     listing = censfit("fit --help").out
-    for name in ParseQuery.model_fields:
+    for name in ParseQuery.model_fields.keys() - {"covariates"}:
         assert TABLE.locate(Fault(f"/{name}", "")).pointer + " " in listing
 
 

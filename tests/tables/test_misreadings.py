@@ -287,7 +287,7 @@ def test_pooled_replicates_are_pointed_out():
 
 def test_the_manual_lists_every_warning():
     source = "".join(path.read_text() for path in Path(censfit.tables.__file__).parent.glob("*.py"))
-    codes = set(re.findall(r'warnings\.add\(\s*"(\w+)"', source)) | {
+    codes = set(re.findall(r'inquiry\.warn\(\s*"(\w+)"', source)) | {
         "time_column_assumed",
         "status_column_assumed",
     }

@@ -12,6 +12,7 @@ from censfit.errors import InvalidInput, MalformedBody
 from censfit.logs import outline
 from censfit.schemas.base import FieldError
 from censfit.schemas.problems import Problem
+from censfit.tables.inquiry import Unread
 from censfit.workers.errors import TaskCrashed, Unavailable
 
 logger = logging.getLogger(__name__)
@@ -54,7 +55,13 @@ def problem_for(error: Exception, scope: Scope) -> Problem:
             )
     scope["state"]["code"] = code
     title = _TITLES.get(status) or HTTPStatus(status).phrase
-    return Problem(title=title, status=status, code=code, detail=detail, errors=errors, request_id=request_id)
+    problem = Problem(
+        title=title, status=status, code=code, detail=detail, errors=errors, request_id=request_id
+    )
+    if isinstance(error, Unread):
+        problem.detail = " ".join([detail, *(fault.detail for fault in error.faults[1:])])
+        problem.questions, problem.columns = error.questions, error.columns
+    return problem
 
 
 class ProblemResponse(Response):

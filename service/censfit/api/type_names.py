@@ -9,7 +9,7 @@ from pydantic.alias_generators import to_pascal
 
 from censfit.schemas.estimate import Truncation
 from censfit.schemas.models import MethodName, ModelName
-from censfit.schemas.parse import DateOrder, DecimalMark, Delimiter
+from censfit.schemas.parse import DateOrder, DecimalMark, Delimiter, Layout
 from censfit.stats.analysis.procedure import CovarianceChoice
 from censfit.stats.data.samples import Scheme
 from censfit.stats.intervals.choice import IntervalChoice
@@ -23,6 +23,7 @@ _SHARED_ENUMS: dict[str, Any] = {
     "DecimalMark": DecimalMark,
     "Delimiter": Delimiter,
     "IntervalChoice": IntervalChoice,
+    "Layout": Layout,
     "MethodName": MethodName,
     "ModelName": ModelName,
     "Scheme": Scheme,
@@ -30,7 +31,7 @@ _SHARED_ENUMS: dict[str, Any] = {
     "Truncation": Truncation,
 }
 _BY_VALUES = {get_args(literal): name for name, literal in _SHARED_ENUMS.items()}
-_BY_FIELD = {"kernel": "Kernel", "layout": "Layout", "regress": "Regression", "variant": "TLMomentsVariant"}
+_BY_FIELD = {"kernel": "Kernel", "regress": "Regression", "variant": "TLMomentsVariant"}
 _NUMBERS = {"type": "object", "additionalProperties": {"type": "number"}}
 
 

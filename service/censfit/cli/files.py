@@ -1,13 +1,68 @@
-"""Reading what a command was given."""
+"""Reading what a command was given. A command that takes a sample needs `add_file_flags` and `read_data`."""
 
+import argparse
+import re
 import sys
-from typing import TYPE_CHECKING
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import TYPE_CHECKING, NamedTuple
 
+from censfit.cli import terminal
 from censfit.cli.flags import Document
-from censfit.errors import InvalidInput, OverLimit
+from censfit.cli.tables import DOUBT, TABLE, add_table_flags, columns_report, reading_report
+from censfit.errors import Fault, InvalidInput, OverLimit
 
 if TYPE_CHECKING:
+    from censfit.schemas.parse import ParseResponse
     from censfit.tasks.protocol import Limits
+
+_OF_A_ROW = re.compile(r"/(?:sample/\w+|modes|covariates/\d+/values)/(\d+)")
+
+
+class Data(NamedTuple):
+    request: Document
+    """A JSON file's request; from a table, `sample`, with `covariates` and `modes` if they were named."""
+    parsed: "ParseResponse | None"
+    """None if the file is JSON."""
+    report: list[str]
+    """How a table was read: the first section for `terminal.show`."""
+
+
+def add_file_flags(parser: argparse.ArgumentParser, *, covariates: bool = False) -> None:
+    """Add FILE, and the flags that say how to read a table."""
+    parser.add_argument("file", metavar="FILE", help="the data; - reads the standard input")
+    add_table_flags(parser, covariates=covariates)
+
+
+@contextmanager
+def read_data(arguments: argparse.Namespace, limits: "Limits", **query: str | None) -> Iterator[Data]:
+    """Read FILE for a block that computes and prints the answer. `query` adds parameters for a table.
+
+    Errors about a row of the sample name the file's row instead. Doubts about the reading are printed after
+    the block, where they are seen. With --json, they and the other warnings go to the standard error.
+    """
+    body = read_bytes(arguments.file, limits)
+    if is_json(body):
+        for pointer in TABLE.given(arguments):
+            raise InvalidInput(*TABLE.locate(Fault(pointer, "This is for a table, and the file is JSON.")))
+        yield Data(_as_request(read_document(body, limits)), None, [])
+        return
+    parsed = _read_table(body, query, arguments, limits)
+    request = _as_request(parsed.model_dump(include={"sample", "covariates", "modes", "read_as"}))
+    doubts = [TABLE.reword(warning.message) for warning in parsed.warnings if warning.code == DOUBT]
+    try:
+        yield Data(request, parsed, reading_report(parsed))
+    except InvalidInput as error:
+        faults = [_in_file(fault, parsed.row_numbers) for fault in error.faults]
+        raise InvalidInput.of([*faults, *(Fault("warning", doubt) for doubt in doubts)]) from None
+    if getattr(arguments, "json", False):
+        sys.stdout.flush()
+        for warning in sorted(parsed.warnings, key=lambda warning: warning.code == DOUBT):
+            terminal.note(f"warning: {TABLE.reword(warning.message)}")
+    elif doubts:
+        terminal.show(
+            [["", *(line for d in doubts for line in terminal.paragraph(f"Doubtful reading: {d}"))]]
+        )
 
 
 def read_bytes(path: str, limits: "Limits") -> bytes:
@@ -34,7 +89,42 @@ def read_document(body: bytes, limits: "Limits") -> Document:
 
     if not is_json(body):
         raise InvalidInput("", "The file must hold a JSON object.")
-    # Windows PowerShell redirects output to UTF-16.
-    if body.startswith((b"\xff\xfe", b"\xfe\xff")):
-        body = body.decode("utf-16", errors="replace").encode()
     return read_request(RootModel[Document], body, limits).root
+
+
+def _as_request(document: Document) -> Document:
+    """A request as it stands, a bare sample, or what `simulate` or the parse route answered."""
+    if "scheme" in document:
+        return {"sample": document}
+    if "read_as" in document:
+        return {name: document[name] for name in ("sample", "covariates", "modes") if document.get(name)}
+    if isinstance(samples := document.get("samples"), list):
+        if len(samples) != 1:
+            raise InvalidInput("/samples", f"This command takes one sample, and the file has {len(samples)}.")
+        if document.keys() == {"seed", "samples"}:
+            return {"sample": samples[0]}
+    return document
+
+
+def _read_table(
+    body: bytes, query: Document, arguments: argparse.Namespace, limits: "Limits"
+) -> "ParseResponse":
+    from censfit.schemas.parse import ParseQuery
+    from censfit.tables.inquiry import Unread
+    from censfit.tasks.parse import read_file
+    from censfit.tasks.reading import validate
+
+    try:
+        return read_file(body, validate(ParseQuery, TABLE.fill(query, arguments)), limits)
+    except InvalidInput as error:
+        if isinstance(error, Unread) and len(error.columns) > 1 and any(at for at, _ in error.faults):
+            print(*columns_report(error.columns), "", sep="\n", file=sys.stderr)
+        given = TABLE.given(arguments)
+        # A message about a flag that was not given already names it.
+        faults = (Fault(at if at in given else "", TABLE.reword(detail)) for at, detail in error.faults)
+        raise InvalidInput.of(map(TABLE.locate, faults)) from None
+
+
+def _in_file(fault: Fault, row_numbers: list[int] | None) -> Fault:
+    row = _OF_A_ROW.fullmatch(fault.pointer)
+    return Fault(f"Row {row_numbers[int(row[1])]}", fault.detail) if row and row_numbers else fault

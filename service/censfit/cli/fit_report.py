@@ -1,33 +1,7 @@
 """A fit, laid out for reading."""
 
-from collections.abc import Callable
-
 from censfit.cli.terminal import figure, paragraph, table
 from censfit.schemas.fit import Bounded, Fit
-from censfit.schemas.parse import ParseResponse
-
-
-def reading_report(parsed: ParseResponse, reword: Callable[[str], str]) -> list[str]:
-    reading = parsed.read_as
-    units = ", ".join(f"{count} {kind.replace('_', '-')}" for kind, count in reading.unit_counts if count)
-    source = f" of sheet {reading.sheet}" if reading.sheet else ""
-    noun = "values" if reading.layout == "list" else "rows"
-    sentences = [f"Read {reading.rows} {noun}{source}: {units or 'no units'}."]
-    if used := [
-        f"{column.role} = {column.name or column.position}" for column in reading.columns if column.role
-    ]:
-        sentences.append(
-            f"Columns: {', '.join(used)}." + (" Times are in days." if reading.time_unit else "")
-        )
-    sentences.append(reading.failure_rule)
-    if reading.rows_skipped:
-        runs = (
-            f"{run.first}{f'-{run.last}' if run.last > run.first else ''} ({run.reason.replace('_', ' ')})"
-            for run in reading.skipped[:10]
-        )
-        sentences.append(f"Skipped rows: {', '.join(runs)}{', ...' if len(reading.skipped) > 10 else '.'}")
-    sentences += [f"Warning: {reword(warning.message)}" for warning in parsed.warnings]
-    return [line for sentence in sentences for line in paragraph(sentence)]
 
 
 def fit_report(fit: Fit) -> list[list[str]]:
@@ -47,7 +21,8 @@ def _title(fit: Fit) -> str:
     if not fit.interval:
         return title
     sides = "intervals" if fit.interval.sides == "two" else f"{fit.interval.sides} bounds"
-    return f"{title}, with {100 * fit.interval.level:g}% {fit.interval.method.replace('_', ' ')} {sides}"
+    method, form = (name.replace("_", " ") for name in (fit.interval.method, fit.interval.form))
+    return f"{title}, with {100 * fit.interval.level:g}% {method} {sides} (form: {form})"
 
 
 def _parameters(fit: Fit) -> list[str]:

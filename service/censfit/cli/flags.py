@@ -44,7 +44,8 @@ class Flags:
 
     def given(self, arguments: argparse.Namespace) -> dict[str, Any]:
         values = {
-            pointer: getattr(arguments, f"{_PREFIX}{self.name}{pointer}") for pointer in self._by_pointer
+            pointer: getattr(arguments, f"{_PREFIX}{self.name}{pointer}", None)
+            for pointer in self._by_pointer
         }
         return {pointer: value for pointer, value in values.items() if value is not None}
 

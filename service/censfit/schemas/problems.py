@@ -2,7 +2,10 @@
 
 from typing import Literal
 
+from pydantic import Field
+
 from censfit.schemas.base import FieldError, Response
+from censfit.schemas.parse import ColumnPreview, Question
 
 
 class Problem(Response):
@@ -20,6 +23,11 @@ class Problem(Response):
     """The first 20 faults in the request. Empty where no field is at fault."""
     request_id: str
     """Also in the `X-Request-ID` header and in the server's log."""
+    questions: list[Question] | None = Field(None, exclude_if=lambda value: value is None)
+    """Only for a file that was not read: every open question, in the order of `errors`."""
+    columns: list[ColumnPreview] | None = Field(None, exclude_if=lambda value: value is None)
+    """Only for a file that was not read: its columns, with the roles given so far. Empty if the file could
+    not be split into columns."""
 
 
 class Health(Response):

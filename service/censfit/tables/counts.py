@@ -3,9 +3,10 @@
 from collections.abc import Sequence
 
 from censfit.errors import InvalidInput
-from censfit.schemas.parse import ParseQuery, Role
+from censfit.schemas.parse import ParseQuery
 from censfit.tables.candidates import Candidate
-from censfit.tables.grid import as_text, refusal
+from censfit.tables.grid import as_text
+from censfit.tables.inquiry import refusal
 from censfit.tables.names import STATUSES, Meaning, names_group, names_one_unit
 from censfit.tables.vocabulary import words
 
@@ -34,7 +35,7 @@ def count_columns(free: Sequence[Candidate], query: ParseQuery) -> list[Candidat
     return [column for column in numeric if column.meaning is Meaning.FAILURE_COUNT]
 
 
-def check_no_counts(unused: Sequence[Candidate], roles: dict[Role, Candidate]) -> None:
+def check_no_counts(unused: Sequence[Candidate], roles: dict[str, Candidate]) -> None:
     """Refuse if a column that is about to be left out may count units."""
     if count := roles.get("count"):
         if count.meaning is Meaning.FAILURE_COUNT:
@@ -52,7 +53,7 @@ def check_no_counts(unused: Sequence[Candidate], roles: dict[Role, Candidate]) -
             raise _doubt(column)
 
 
-def _check_only_failures(count: Candidate, unused: Sequence[Candidate], roles: dict[Role, Candidate]) -> None:
+def _check_only_failures(count: Candidate, unused: Sequence[Candidate], roles: dict[str, Candidate]) -> None:
     # An inspection may find no failures, but a time with none is likely that of a running unit.
     if 0 in count.whole_numbers and "lower" not in roles:
         raise _doubt(count, " If 0 marks a unit that is still running, name it with `status`.")
@@ -65,7 +66,7 @@ def _check_only_failures(count: Candidate, unused: Sequence[Candidate], roles: d
             )
 
 
-def _is_binned(roles: dict[Role, Candidate]) -> bool:
+def _is_binned(roles: dict[str, Candidate]) -> bool:
     """Whether each interval begins where the last ended, as they do when units are grouped."""
     if "lower" not in roles:
         return False

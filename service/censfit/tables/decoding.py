@@ -5,7 +5,8 @@ import re
 
 from charset_normalizer import from_bytes
 
-from censfit.tables.grid import Warnings, quoted, refusal
+from censfit.tables.grid import quoted
+from censfit.tables.inquiry import Inquiry, refusal
 
 # UTF-32 comes first, because its little-endian mark begins with UTF-16's.
 _MARKS = {
@@ -23,10 +24,10 @@ _BINARY = re.compile(r"[\x00-\x08]")
 _SAMPLE_BYTES = 2**16
 
 
-def decode(body: bytes, encoding: str | None, warnings: Warnings) -> tuple[str, str]:
+def decode(body: bytes, encoding: str | None, inquiry: Inquiry) -> tuple[str, str]:
     """The text, with every line end as a newline, and the name of its encoding."""
     marked = next((name for mark, name in _MARKS.items() if body.startswith(mark)), None)
-    name = marked or (_checked(encoding) if encoding else _detect(body, warnings))
+    name = marked or (_checked(encoding) if encoding else _detect(body, inquiry))
     try:
         text = body.decode(name)
     except UnicodeDecodeError as error:
@@ -53,7 +54,7 @@ def _checked(encoding: str) -> str:
     raise refusal(f"{quoted(encoding)} is not a known encoding. Try utf-8 or cp1252.", "encoding")
 
 
-def _detect(body: bytes, warnings: Warnings) -> str:
+def _detect(body: bytes, inquiry: Inquiry) -> str:
     head = body[:_SAMPLE_BYTES]
     for name, high_bytes in (("utf-16-le", head[1::2]), ("utf-16-be", head[::2])):
         if high_bytes.count(0) > len(head) / 4:
@@ -71,7 +72,7 @@ def _detect(body: bytes, warnings: Warnings) -> str:
     }
     usable = [name for name in _CODE_PAGES if _decodes(body, name)]
     name = min(usable, key=lambda page: chaos.get(page, 1.0))
-    warnings.add(
+    inquiry.warn(
         "encoding_guessed",
         f"The file does not state its encoding and was read as {name}. If names look wrong, give `encoding`.",
     )

@@ -9,8 +9,9 @@ from typing import TYPE_CHECKING
 
 from censfit.schemas.parse import Delimiter, ParseQuery
 from censfit.tables.decoding import decode
-from censfit.tables.grid import HEAD_ROWS, Grid, Row, Warnings, quoted, refusal, too_many_rows
+from censfit.tables.grid import HEAD_ROWS, Grid, Row, quoted
 from censfit.tables.header import header_score, is_value, named_columns
+from censfit.tables.inquiry import Inquiry, refusal, too_many_rows
 from censfit.tables.numbers import is_number
 
 if TYPE_CHECKING:
@@ -30,8 +31,8 @@ _SNIFFED_CHARACTERS = 2000
 _FEW_ROWS = 10_000
 
 
-def read_text(body: bytes, query: ParseQuery, max_rows: int, warnings: Warnings) -> Grid:
-    text, encoding = decode(body, query.encoding, warnings)
+def read_text(body: bytes, query: ParseQuery, max_rows: int, inquiry: Inquiry) -> Grid:
+    text, encoding = decode(body, query.encoding, inquiry)
     if text.count("\n") > 2 * max_rows + _SPREADSHEET_ROWS:
         raise too_many_rows(max_rows)
     delimiter = query.delimiter
@@ -40,7 +41,7 @@ def read_text(body: bytes, query: ParseQuery, max_rows: int, warnings: Warnings)
         delimiter = delimiter or names.get(declared[1])
     delimiter = delimiter or _detect(text, query)
     check = partial(_check_length, text, delimiter, max_rows)
-    rows = _rows(text, delimiter, max_rows, warnings)
+    rows = _rows(text, delimiter, max_rows, inquiry)
     return Grid(rows, encoding=encoding, delimiter=delimiter, check_length=check)
 
 
@@ -64,7 +65,7 @@ def _split(lines: Iterable[str], delimiter: Delimiter, *, strict: bool) -> "Read
     return csv.reader(lines, delimiter=_SEPARATORS[delimiter], skipinitialspace=True, strict=strict)
 
 
-def _rows(text: str, delimiter: Delimiter, max_rows: int, warnings: Warnings) -> Iterator[Row]:
+def _rows(text: str, delimiter: Delimiter, max_rows: int, inquiry: Inquiry) -> Iterator[Row]:
     def lines() -> Iterator[str]:
         most = 2 * max_rows + _SNIFFED_CHARACTERS
         for match in _LINE.finditer(text):
@@ -77,7 +78,7 @@ def _rows(text: str, delimiter: Delimiter, max_rows: int, warnings: Warnings) ->
     try:
         for cells in reader:
             if reader.line_num > number:
-                warnings.add(
+                inquiry.warn(
                     "multiline_cell",
                     f"Rows {number} to {reader.line_num} were read as one, because a quoted cell spans them.",
                 )

@@ -5,9 +5,9 @@ from dataclasses import dataclass, field
 from datetime import datetime
 from typing import NamedTuple
 
-from censfit.errors import InvalidInput, OverLimit
-from censfit.schemas.base import Notice
+from censfit.errors import InvalidInput
 from censfit.schemas.parse import Delimiter
+from censfit.tables.inquiry import refusal
 
 # Text is trimmed, and an empty cell is "". Only workbooks hold numbers and dates as such.
 Cell = str | float | datetime
@@ -56,22 +56,6 @@ class Column:
         cell = self.cells[index]
         subject = "the empty cell" if cell == "" else quoted(cell)
         return refusal(f"{self.place(index)}: {subject} {cause}", parameter)
-
-
-class Warnings(list[Notice]):
-    def add(self, code: str, message: str) -> None:
-        """Keep the first warning of each kind."""
-        if all(notice.code != code for notice in self):
-            self.append(Notice(code=code, message=message))
-
-
-def refusal(detail: str, parameter: str = "") -> InvalidInput:
-    """The error points at the query parameter that would settle it, or else at the whole file."""
-    return InvalidInput(f"/{parameter}" if parameter else "", detail)
-
-
-def too_many_rows(max_rows: int) -> OverLimit:
-    return OverLimit("", f"The file has more than {max_rows:,} rows. Group equal rows with a count column.")
 
 
 def as_text(cell: Cell) -> str:

@@ -7,13 +7,14 @@ from typing import get_args
 
 from censfit.schemas.parse import ParseQuery, Role
 from censfit.tables.dates import is_date
-from censfit.tables.grid import MAX_COLUMNS, Cell, Row, as_text, quoted, refusal
+from censfit.tables.grid import MAX_COLUMNS, Cell, Row, as_text, quoted
+from censfit.tables.inquiry import refusal
 from censfit.tables.names import STATUSES, Meaning, meaning_of
 from censfit.tables.numbers import MISSING, is_number
 from censfit.tables.vocabulary import FLAGS, STATES, UNIT_LABELS, UNITS, phrases
 
-ROLES: tuple[Role, ...] = get_args(Role)
-OPTIONAL_ROLES: tuple[Role, ...] = ("status", "count", "entry")
+ROLES: tuple[str, ...] = (*get_args(Role), "cutoff")
+OPTIONAL_ROLES = ("status", "count", "entry", "cutoff")
 _SPOILT_VALUE = re.compile(rf"[-+<>~]?\s*[.,]?\d\S*(?: (?:{'|'.join(UNITS)}))?$|#[A-Z#]+[/!?#]|=")
 _NOT_A_LIFETIME = {*STATUSES, Meaning.COUNT, Meaning.PERHAPS_COUNT}
 _BRACKETED = re.compile(r"[(\[](?![\d.,\s]+.$).*[)\]]")
@@ -28,7 +29,7 @@ _SAYS_LITTLE = {
 _PLACEHOLDERS = phrases("tbd, tba, tbc, unknown, pending, missing, ?, ??, ???")
 
 
-def named_columns(query: ParseQuery) -> dict[Role, str]:
+def named_columns(query: ParseQuery) -> dict[str, str]:
     """The columns that the query names, in lower case. `none` names no column."""
     given = {role: name.strip().casefold() for role in ROLES if (name := getattr(query, role))}
     return {role: name for role, name in given.items() if name != "none" or role not in OPTIONAL_ROLES}

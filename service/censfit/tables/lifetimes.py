@@ -5,7 +5,7 @@ from datetime import datetime, time, timedelta
 from math import inf
 
 from censfit.schemas.base import MAX_COUNT
-from censfit.schemas.parse import DateOrder, DecimalMark, ParseQuery, Role
+from censfit.schemas.parse import DateOrder, DecimalMark, ParseQuery
 from censfit.tables.dates import are_dates, read_dates
 from censfit.tables.grid import Cell, Column, as_text, quoted
 from censfit.tables.numbers import is_missing, read_number
@@ -17,14 +17,14 @@ _INFINITIES = {
 }
 
 
-def holds_dates(columns: dict[Role, Column]) -> bool:
+def holds_dates(columns: dict[str, Column]) -> bool:
     return "start" in columns and are_dates(columns["start"].cells)
 
 
 class Lifetimes:
     def __init__(
         self,
-        columns: dict[Role, Column],
+        columns: dict[str, Column],
         states: dict[Cell, State],
         decimal: DecimalMark | None,
         query: ParseQuery,
@@ -75,13 +75,13 @@ class Lifetimes:
     def _state(self, index: int) -> State | None:
         return self.states[self.columns["status"].cells[index]] if self.states else None
 
-    def _unmarked(self, role: Role, index: int) -> float:
+    def _unmarked(self, role: str, index: int) -> float:
         value, mark = read_number(self.columns[role], index, self.decimal)
         if mark:
             raise self.columns[role].fault(index, "has a censoring mark, which only a time may have.")
         return value
 
-    def _contradiction(self, role: Role, index: int) -> Exception:
+    def _contradiction(self, role: str, index: int) -> Exception:
         status = quoted(self.columns["status"].cells[index])
         return self.columns[role].fault(index, f"does not agree with the status {status}.")
 
@@ -98,7 +98,7 @@ class Lifetimes:
             raise self.columns["status"].fault(index, "needs an interval. Name `lower` and `upper`.", "lower")
         return -inf if state is State.FAILED_BEFORE else value, inf if state is State.RUNNING else value
 
-    def _end(self, role: Role, index: int, open_end: float) -> float:
+    def _end(self, role: str, index: int, open_end: float) -> float:
         cell = self.columns[role].cells[index]
         if is_missing(cell) or (isinstance(cell, str) and _INFINITIES.get(cell.casefold()) == open_end):
             return open_end

@@ -4,18 +4,9 @@ import re
 from collections.abc import Iterable, Sequence
 
 from censfit.schemas.parse import ParseQuery
-from censfit.tables.grid import (
-    HEAD_ROWS,
-    MAX_COLUMNS,
-    Cell,
-    Column,
-    Grid,
-    Row,
-    as_text,
-    refusal,
-    too_many_rows,
-)
+from censfit.tables.grid import HEAD_ROWS, MAX_COLUMNS, Cell, Column, Grid, Row, as_text
 from censfit.tables.header import is_value, named_columns
+from censfit.tables.inquiry import refusal, too_many_rows
 from censfit.tables.numbers import is_number
 
 _R_INDEX = re.compile(r"\[\d+\]")

@@ -7,7 +7,8 @@ from datetime import datetime
 from typing import NamedTuple
 
 from censfit.schemas.parse import DecimalMark
-from censfit.tables.grid import Cell, Column, Warnings, as_text, quoted
+from censfit.tables.grid import Cell, Column, as_text, quoted
+from censfit.tables.inquiry import Inquiry
 from censfit.tables.vocabulary import UNITS
 
 MISSING = frozenset({"", "*", ".", "-", "–", "—", "•", "na", "n/a", "<na>", "nan", "null", "none"})
@@ -70,7 +71,7 @@ def _marks_that_fit(text: str) -> list[DecimalMark]:
 
 
 def find_decimal_mark(
-    columns: Iterable[Column], *, counts: Column | None, comma_separated: bool, warnings: Warnings
+    columns: Iterable[Column], *, counts: Column | None, comma_separated: bool, inquiry: Inquiry
 ) -> DecimalMark | None:
     """The one mark that fits every number. 1,234 is settled by a 412.5 elsewhere, never by a guess."""
     proofs: dict[DecimalMark, tuple[Column, int]] = {}
@@ -95,7 +96,7 @@ def find_decimal_mark(
     for mark, (proof, at) in proofs.items():
         for sign_used, (column, index) in doubts.items():
             if sign_used != mark:
-                warnings.add(
+                inquiry.warn(
                     "thousands_separator",
                     f"{column.place(index)}: {quoted(column.cells[index])} was read as having a thousands "
                     f"separator, because {quoted(proof.cells[at])} has a decimal {mark}.",

@@ -5,18 +5,22 @@ from collections import Counter
 from math import inf
 
 from censfit.errors import InvalidInput
-from censfit.schemas.parse import ParseQuery, ParseResponse, ReadAs, Role, UnitCounts
+from censfit.schemas.parse import ParseQuery, ParseResponse, ReadAs, UnitCounts
 from censfit.tables.delimited import read_text
-from censfit.tables.grid import HEAD_ROWS, Cell, Column, Grid, Warnings, as_text, quoted, refusal
+from censfit.tables.extras import read_covariate, read_modes
+from censfit.tables.grid import HEAD_ROWS, Cell, Column, Grid, as_text, quoted
 from censfit.tables.header import is_value
+from censfit.tables.inquiry import Inquiry, refusal
 from censfit.tables.lifetimes import Bounds, Lifetimes, holds_dates
+from censfit.tables.nevada import find_periods, read_chart
 from censfit.tables.numbers import find_decimal_mark, read_number
 from censfit.tables.schemes import designed_sample, simplest_sample
+from censfit.tables.skipped import Skipped
 from censfit.tables.status import read_states
 from censfit.tables.sums import check_sums
 from censfit.tables.suspensions import check_headings
-from censfit.tables.table import read_table
-from censfit.tables.vocabulary import State
+from censfit.tables.table import Table, read_table
+from censfit.tables.vocabulary import State, says_running
 
 _ZIP_SIGNATURE = b"PK\x03\x04"
 _OLD_OFFICE_SIGNATURE = b"\xd0\xcf\x11\xe0"
@@ -31,20 +35,52 @@ _IN_WORDS = {
 
 
 def read_sample(body: bytes, query: ParseQuery, *, max_rows: int, max_unpacked_bytes: int) -> ParseResponse:
-    warnings = Warnings()
-    grid = _open(body, query, max_rows, max_unpacked_bytes, warnings)
-    table = read_table(grid, query, max_rows, warnings)
+    inquiry = Inquiry()
+    with inquiry.going_on():
+        grid = _open(body, query, max_rows, max_unpacked_bytes, inquiry)
+        return _read(grid, query, max_rows, inquiry)
+    raise inquiry.refused()
+
+
+def _chart(grid: Grid, query: ParseQuery) -> Table:
+    rows = [row for row in grid.rows if row.filled()]
+    header = find_periods(rows) or rows[0]
+    rows = rows[rows.index(header) + 1 :]
+    numbers = [row.number for row in rows]
+    columns = [
+        Column(quoted(n), as_text(n), [r.at(i) for r in rows], numbers) for i, n in enumerate(header.cells)
+    ]
+    chart = read_chart(columns, None, query)
+    cells: dict[str, list[Cell]] = {
+        "lower": [a for a, _ in chart.bounds],
+        "upper": [b for _, b in chart.bounds],
+        "count": list(map(float, chart.counts)),
+    }
+    return Table(
+        {
+            r: Column(r, r, ["" if v in (inf, -inf) else v for v in c], chart.row_numbers)
+            for r, c in cells.items()
+        },
+        Skipped(),
+        header.number,
+    )
+
+
+def _read(grid: Grid, query: ParseQuery, max_rows: int, inquiry: Inquiry) -> ParseResponse:
+    table = _chart(grid, query) if query.layout == "nevada" else read_table(grid, query, max_rows, inquiry)
     columns = table.columns
     if "status" not in columns and (query.failed_value or query.censored_value):
         raise refusal(
             "Status codes were given, but no status column was found. Name it with `status`.", "status"
         )
     states = _states(columns, query) if "status" in columns else {}
+    if query.censored_side == "left":
+        states = {c: State.FAILED_BEFORE if s is State.RUNNING else s for c, s in states.items()}
     decimal = query.decimal or find_decimal_mark(
         (column for role, column in columns.items() if role != "status"),
         counts=columns.get("count"),
         comma_separated=grid.delimiter == "comma",
-        warnings=warnings,
+        inquiry=inquiry,
     )
     lifetimes = Lifetimes(columns, states, decimal, query)
     bounds, counts = lifetimes.bounds(), lifetimes.counts()
@@ -53,9 +89,10 @@ def read_sample(body: bytes, query: ParseQuery, *, max_rows: int, max_unpacked_b
             check_headings(table.skipped.remarks, grid.sheets, next(iter(columns.values())).row_numbers[0])
         check_sums(table, bounds, query)
     if "time" in columns and any(-inf < lower < 0 for lower, _ in bounds):
-        warnings.add("negative_times", "Some times are negative. They were not taken to mark suspensions.")
+        inquiry.warn("negative_times", "Some times are negative. They were not taken to mark suspensions.")
     read_as = ReadAs(
         format="text" if grid.encoding else "xlsx",
+        file_type="text" if grid.encoding else "xlsx",
         encoding=grid.encoding,
         delimiter=grid.delimiter,
         sheet=grid.sheet,
@@ -77,6 +114,12 @@ def read_sample(body: bytes, query: ParseQuery, *, max_rows: int, max_unpacked_b
     row_numbers = next(iter(columns.values())).row_numbers
     if query.scheme is None:
         sample = simplest_sample(bounds, counts, lifetimes.entries(bounds))
+        if cutoff := columns.get("cutoff"):
+            ages = [
+                read_number(cutoff, i, decimal).value if c != "" else None for i, c in enumerate(cutoff.cells)
+            ]
+            sample = simplest_sample(bounds, counts, lifetimes.entries(bounds) or [None] * len(ages))
+            sample = sample.model_copy(update={"cutoff": ages})
     elif "entry" in columns:
         raise refusal(f"A {query.scheme} sample cannot have late entry.", "scheme")
     else:
@@ -85,16 +128,20 @@ def read_sample(body: bytes, query: ParseQuery, *, max_rows: int, max_unpacked_b
         sample=sample,
         row_numbers=None if query.scheme else row_numbers,
         read_as=read_as,
-        warnings=list(warnings),
+        covariates=[read_covariate(c, decimal) for r, c in columns.items() if r.startswith("cov")] or None,
+        modes=read_modes(columns["mode"], bounds) if "mode" in columns else None,
+        columns=inquiry.columns,
+        questions=inquiry.doubts,
+        warnings=inquiry.warnings(),
     )
 
 
-def _open(body: bytes, query: ParseQuery, max_rows: int, max_unpacked_bytes: int, warnings: Warnings) -> Grid:
+def _open(body: bytes, query: ParseQuery, max_rows: int, max_unpacked_bytes: int, inquiry: Inquiry) -> Grid:
     if body.startswith(_ZIP_SIGNATURE):
         # openpyxl is slow to load, and most files are text.
         from censfit.tables.workbook import read_workbook
 
-        return read_workbook(body, query.sheet, max_unpacked_bytes, warnings)
+        return read_workbook(body, query.sheet, max_unpacked_bytes, inquiry)
     if body.startswith(_OLD_OFFICE_SIGNATURE):
         raise refusal("The file is an xls or password-protected workbook. Save it as plain xlsx or CSV.")
     if _FORM_UPLOAD.match(body):
@@ -103,10 +150,15 @@ def _open(body: bytes, query: ParseQuery, max_rows: int, max_unpacked_bytes: int
         )
     if query.sheet:
         raise refusal("The file is text, which has no sheets.", "sheet")
-    return read_text(body, query, max_rows, warnings)
+    return read_text(body, query, max_rows, inquiry)
 
 
-def _states(columns: dict[Role, Column], query: ParseQuery) -> dict[Cell, State]:
+def _states(columns: dict[str, Column], query: ParseQuery) -> dict[Cell, State]:
+    if columns["status"] == columns.get("mode") and not (query.failed_value or query.censored_value):
+        return {
+            c: State.RUNNING if c == "" or says_running(as_text(c)) else State.FAILED
+            for c in columns["mode"].cells
+        }
     try:
         return read_states(columns["status"], query)
     except InvalidInput:
@@ -122,7 +174,7 @@ def _codes(states: dict[Cell, State], *, failed: bool) -> list[Cell]:
     return [code for code, state in states.items() if (state is not State.RUNNING) == failed][:_MAX_CODES]
 
 
-def _failure_rule(columns: dict[Role, Column], states: dict[Cell, State]) -> str:
+def _failure_rule(columns: dict[str, Column], states: dict[Cell, State]) -> str:
     if states:
         parts = [
             f"{_either(codes)} means {meaning}"

@@ -2,48 +2,61 @@
 
 from collections.abc import Sequence
 
-from censfit.schemas.parse import ParseQuery, Role
+from censfit.schemas.parse import ParseQuery
 from censfit.tables.candidates import Candidate, extremes
 from censfit.tables.counts import check_no_counts, count_columns
-from censfit.tables.grid import Warnings, listed, quoted, refusal
+from censfit.tables.grid import listed, quoted
 from censfit.tables.header import OPTIONAL_ROLES, ROLES
+from censfit.tables.inquiry import Inquiry, refusal
 from censfit.tables.names import STATUSES, Meaning, names_group
 from censfit.tables.suspensions import check_one_status, check_side_by_side
 
-_LIFETIMES: list[set[Role]] = [{"time"}, {"lower", "upper"}, {"start", "end"}]
+_LIFETIMES: list[set[str]] = [{"time"}, {"lower", "upper"}, {"start", "end"}]
 
 
 class Casting:
     """Gives roles to columns: first as the query says, then by name, then by content."""
 
-    def __init__(self, columns: list[Candidate], query: ParseQuery, warnings: Warnings) -> None:
-        self.columns, self.query, self.warnings = columns, query, warnings
-        self.roles: dict[Role, Candidate] = {}
-        self.declined: set[Role] = set()
+    def __init__(self, columns: list[Candidate], query: ParseQuery, inquiry: Inquiry) -> None:
+        self.columns, self.query, self.inquiry = columns, query, inquiry
+        self.roles: dict[str, Candidate] = {}
+        self.declined: set[str] = set()
 
-    def assign(self) -> dict[Role, Candidate]:
+    def assign(self) -> dict[str, Candidate]:
         for role in ROLES:
             if name := getattr(self.query, role):
                 self._assign_named(role, name)
+        self.covariates = (
+            [self._named("covariates", name) for name in self.query.covariates.split(",")]
+            if self.query.covariates
+            else []
+        )
+        self.mode = self._named("mode", self.query.mode) if self.query.mode else None
         self._assign_by_name("entry", Meaning.ENTRY)
         if self._is_open("status") and not (self.query.failed_value or self.query.censored_value):
             check_side_by_side(self._free() + [c for r, c in self.roles.items() if r in ("time", "count")])
         if self._is_open("count"):
             self._take("count", count_columns(self._free(), self.query))
         self._assign_status()
+        if self.mode and self._is_open("status"):
+            self.roles["status"] = self.mode
         self._assign_lifetime()
         if not self.query.count:
             check_no_counts(self._free(), self.roles)
         return self.roles
 
     def _free(self, *meanings: Meaning | None) -> list[Candidate]:
-        unused = [column for column in self.columns if column not in self.roles.values()]
+        unused = [
+            column
+            for column in self.columns
+            if column not in (*self.roles.values(), *self.covariates, self.mode)
+        ]
         return [column for column in unused if not meanings or column.meaning in meanings]
 
-    def _is_open(self, role: Role) -> bool:
+    def _is_open(self, role: str) -> bool:
         return role not in self.roles and role not in self.declined
 
-    def _take(self, role: Role, columns: Sequence[Candidate]) -> None:
+    def _take(self, role: str, columns: Sequence[Candidate]) -> None:
         if not columns or not self._is_open(role):
             return
         if len(columns) > 1:
@@ -53,16 +66,22 @@ class Casting:
             )
         self.roles[role] = columns[0]
 
-    def _assume(self, role: Role, columns: Sequence[Candidate]) -> None:
+    def _assume(self, role: str, columns: Sequence[Candidate]) -> None:
         self._take(role, columns)
         if columns and columns[0].name:
             message = f"Column {columns[0].label} was taken for the {role} by its content, not its name."
-            self.warnings.add(f"{role}_column_assumed", message)
+            self.inquiry.warn(f"{role}_column_assumed", message)
 
-    def _assign_by_name(self, role: Role, *meanings: Meaning) -> None:
+    def _assign_by_name(self, role: str, *meanings: Meaning) -> None:
         self._take(role, self._free(*meanings))
 
-    def _assign_named(self, role: Role, name: str) -> None:
+    def _named(self, role: str, name: str) -> Candidate:
+        for column in self.columns:
+            if name.strip().casefold() in (column.name.casefold(), str(column.index + 1)):
+                return column
+        raise refusal(f"There is no column {quoted(name)}.", role)
+
+    def _assign_named(self, role: str, name: str) -> None:
         wanted = name.strip().casefold()
         found = [column for column in self.columns if column.name.casefold() == wanted] or [
             column for column in self.columns if str(column.index + 1) == wanted

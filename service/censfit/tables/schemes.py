@@ -15,7 +15,7 @@ from censfit.schemas.samples import (
     TypeIISample,
     TypeISample,
 )
-from censfit.tables.grid import refusal
+from censfit.tables.inquiry import refusal
 from censfit.tables.lifetimes import Bounds
 
 

@@ -4,7 +4,8 @@ import re
 from collections.abc import Iterable, Iterator
 
 from censfit.schemas.parse import SkippedRows, SkipReason
-from censfit.tables.grid import Row, Warnings, as_text
+from censfit.tables.grid import Row, as_text
+from censfit.tables.inquiry import Inquiry
 
 _MAX_RUNS = 100
 _MAX_REMARKS = 1000
@@ -54,10 +55,10 @@ def _is_comment(row: Row) -> bool:
     return not rest or (not first.startswith("#") and all(_COMMENT.match(cell) for cell in rest))
 
 
-def without_repeats(rows: Iterable[Row], header: Row, skipped: Skipped, warnings: Warnings) -> Iterator[Row]:
+def without_repeats(rows: Iterable[Row], header: Row, skipped: Skipped, inquiry: Inquiry) -> Iterator[Row]:
     for row in rows:
         if row.cells == header.cells:
             skipped.add(row, "repeated_header")
-            warnings.add("repeated_header", f"Row {row.number} repeats the header; the tables were joined.")
+            inquiry.warn("repeated_header", f"Row {row.number} repeats the header; the tables were joined.")
         else:
             yield row

@@ -4,7 +4,8 @@ import re
 
 from censfit.schemas.parse import ParseQuery
 from censfit.tables.dates import is_placeholder
-from censfit.tables.grid import Cell, Column, as_text, listed, quoted, refusal
+from censfit.tables.grid import Cell, Column, as_text, listed, quoted
+from censfit.tables.inquiry import refusal
 from censfit.tables.names import Meaning, meaning_of
 from censfit.tables.numbers import MISSING, plain_form
 from censfit.tables.vocabulary import FLAGS, STATES, State, says_running, words

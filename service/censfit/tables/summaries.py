@@ -6,7 +6,8 @@ from enum import IntEnum
 from functools import lru_cache
 
 from censfit.errors import InvalidInput
-from censfit.tables.grid import HEAD_ROWS, MAX_COLUMNS, Row, Warnings, as_text, quoted, refusal
+from censfit.tables.grid import HEAD_ROWS, MAX_COLUMNS, Row, as_text, quoted
+from censfit.tables.inquiry import Inquiry, refusal
 from censfit.tables.names import STATUSES, Meaning, meaning_of
 from censfit.tables.numbers import is_number
 from censfit.tables.skipped import Skipped
@@ -36,7 +37,7 @@ class _Label(IntEnum):
 
 
 def without_summaries(
-    rows: Iterable[Row], names: Sequence[str], skipped: Skipped, warnings: Warnings
+    rows: Iterable[Row], names: Sequence[str], skipped: Skipped, inquiry: Inquiry
 ) -> Iterator[Row]:
     """Leave out the summaries at the end of the table. Refuse those within it, and doubtful ones."""
     judge = _Judge(names)
@@ -53,7 +54,7 @@ def without_summaries(
             for left_out in (*held, row):
                 skipped.add(left_out, "total")
             held = []
-            warnings.add(
+            inquiry.warn(
                 "total_row", f"The rows from {summary.number} on were left out as totals or statistics."
             )
         elif summary:

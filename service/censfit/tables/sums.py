@@ -5,7 +5,7 @@ from itertools import accumulate, pairwise
 from math import isclose
 
 from censfit.schemas.parse import ParseQuery
-from censfit.tables.grid import refusal
+from censfit.tables.inquiry import refusal
 from censfit.tables.lifetimes import Bounds
 from censfit.tables.table import Table
 

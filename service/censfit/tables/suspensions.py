@@ -4,7 +4,8 @@ from collections.abc import Sequence
 
 from censfit.errors import InvalidInput
 from censfit.tables.candidates import Candidate
-from censfit.tables.grid import Row, as_text, listed, quoted, refusal
+from censfit.tables.grid import Row, as_text, listed, quoted
+from censfit.tables.inquiry import refusal
 from censfit.tables.names import Meaning, names_suspensions
 from censfit.tables.status import censored_state
 from censfit.tables.vocabulary import UNITS, State, phrases, says_running, words

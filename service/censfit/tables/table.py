@@ -3,22 +3,13 @@
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from itertools import chain, islice
+from typing import get_args
 
-from censfit.schemas.parse import ColumnReading, ParseQuery, Role
+from censfit.schemas.parse import ColumnPreview, ColumnReading, ParseQuery, Role
 from censfit.tables.candidates import Candidate, candidates
-from censfit.tables.grid import (
-    HEAD_ROWS,
-    MAX_COLUMNS,
-    Cell,
-    Column,
-    Grid,
-    Row,
-    Warnings,
-    quoted,
-    refusal,
-    too_many_rows,
-)
+from censfit.tables.grid import HEAD_ROWS, MAX_COLUMNS, Cell, Column, Grid, Row, as_text, quoted
 from censfit.tables.header import find_header, header_names, is_units, is_value, named_columns
+from censfit.tables.inquiry import Inquiry, refusal, too_many_rows
 from censfit.tables.lists import flatten, is_list
 from censfit.tables.roles import Casting
 from censfit.tables.skipped import Skipped, without_blanks, without_repeats
@@ -30,7 +21,7 @@ _CHUNK_ROWS = 1000
 
 @dataclass
 class Table:
-    columns: dict[Role, Column]
+    columns: dict[str, Column]
     skipped: Skipped
     header_row: int | None
     readings: list[ColumnReading] = field(default_factory=list)
@@ -39,9 +30,9 @@ class Table:
     """The places in `columns` of rows with nothing in an unused first column."""
 
 
-def read_table(grid: Grid, query: ParseQuery, max_rows: int, warnings: Warnings) -> Table:
+def read_table(grid: Grid, query: ParseQuery, max_rows: int, inquiry: Inquiry) -> Table:
     skipped = Skipped()
-    header, data = _below_header(without_blanks(grid.rows, skipped), query, skipped, warnings)
+    header, data = _below_header(without_blanks(grid.rows, skipped), query, skipped, inquiry)
     first = _head(data)
     if not first:
         raise refusal("The file has no rows of data.")
@@ -69,18 +60,32 @@ def read_table(grid: Grid, query: ParseQuery, max_rows: int, warnings: Warnings)
             "as in `time=1` and `status=2`, or give `layout=list` if every value is a lifetime.",
             "layout",
         )
-    roles = Casting(found, query, warnings).assign()
+    casting = Casting(found, query, inquiry)
+    try:
+        roles = casting.assign() | {f"covariates {at}": c for at, c in enumerate(casting.covariates)}
+        roles = roles | {"mode": casting.mode} if casting.mode else roles
+    finally:
+        given = {c.index: role for role, c in casting.roles.items()}
+        inquiry.columns = [
+            ColumnPreview(
+                position=c.index + 1,
+                name=c.name or None,
+                role=given.get(c.index),
+                values=[as_text(v)[:60] for v in c.cells[:8]],
+            )
+            for c in found
+        ]
     unused = UnusedColumns(found, roles, query)
-    kept = _used_rows(data, [column.index for column in roles.values()], query, skipped, warnings)
+    kept = _used_rows(data, [column.index for column in roles.values()], query, skipped, inquiry)
     numbers = _fill(table, islice(kept, max_rows + 1), roles, unused)
     if len(numbers) > max_rows:
         raise too_many_rows(max_rows)
     if not numbers:
         raise refusal("The chosen columns have no rows of data.")
-    unused.check(warnings)
+    unused.check(inquiry)
     if len(found) == 1 and (gap := skipped.first_blank(table.header_row or numbers[0], numbers[-1])):
-        warnings.add("blank_row", f"Row {gap} is blank and was left out. Is a value missing there?")
-    role_at = {column.index: role for role, column in roles.items()}
+        inquiry.warn("blank_row", f"Row {gap} is blank and was left out. Is a value missing there?")
+    role_at = {column.index: role for role, column in roles.items() if role in get_args(Role)}
     table.readings = [
         ColumnReading(position=c.index + 1, name=c.name or None, role=role_at.get(c.index)) for c in found
     ]
@@ -88,7 +93,7 @@ def read_table(grid: Grid, query: ParseQuery, max_rows: int, warnings: Warnings)
 
 
 def _below_header(
-    rows: Iterator[Row], query: ParseQuery, skipped: Skipped, warnings: Warnings
+    rows: Iterator[Row], query: ParseQuery, skipped: Skipped, inquiry: Inquiry
 ) -> tuple[Row | None, Iterator[Row]]:
     head = _head(rows)
     if header := find_header(head, query):
@@ -100,15 +105,13 @@ def _below_header(
             skipped.add(head.pop(0), "units")
     data: Iterator[Row] = chain(head, rows)
     if header:
-        data = without_repeats(data, header, skipped, warnings)
+        data = without_repeats(data, header, skipped, inquiry)
     if query.layout != "table":
-        data = without_summaries(data, header_names(header) if header else [], skipped, warnings)
+        data = without_summaries(data, header_names(header) if header else [], skipped, inquiry)
     return header, data
 
 
-def _fill(
-    table: Table, rows: Iterator[Row], roles: dict[Role, Candidate], unused: UnusedColumns
-) -> list[int]:
+def _fill(table: Table, rows: Iterator[Row], roles: dict[str, Candidate], unused: UnusedColumns) -> list[int]:
     """Copy the used columns into the table, and return their row numbers."""
     numbers: list[int] = []
     table.columns = {role: Column(column.label, column.name, [], numbers) for role, column in roles.items()}
@@ -154,7 +157,7 @@ def _of_width(rows: Iterable[Row], width: int, grid: Grid) -> Iterator[Row]:
 
 
 def _used_rows(
-    rows: Iterable[Row], used: list[int], query: ParseQuery, skipped: Skipped, warnings: Warnings
+    rows: Iterable[Row], used: list[int], query: ParseQuery, skipped: Skipped, inquiry: Inquiry
 ) -> Iterator[Row]:
     """Of samples that stand side by side, the one that the query names may end before the others."""
     ended: Row | None = None
@@ -163,7 +166,7 @@ def _used_rows(
         if side_by_side and all(row.at(index) == "" for index in used):
             ended = ended or row
             skipped.add(row, "other_columns")
-            warnings.add("short_columns", f"The chosen columns are empty from row {ended.number} on.")
+            inquiry.warn("short_columns", f"The chosen columns are empty from row {ended.number} on.")
         elif ended:
             raise refusal(f"Row {ended.number} is empty in the chosen columns. Fill it in, or remove it.")
         elif len(used) > 1 and len(row.cells) - row.cells.count("") == 1 and _is_remark(row.filled()[0]):

@@ -5,11 +5,12 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from itertools import islice, zip_longest
 
-from censfit.schemas.parse import ParseQuery, Role
+from censfit.schemas.parse import ParseQuery
 from censfit.tables.candidates import Candidate, has_status_words
 from censfit.tables.dates import is_placeholder
-from censfit.tables.grid import MAX_COLUMNS, Cell, Row, Warnings, as_text, listed, quoted, refusal
+from censfit.tables.grid import MAX_COLUMNS, Cell, Row, as_text, listed, quoted
 from censfit.tables.header import is_value
+from censfit.tables.inquiry import Inquiry, refusal
 from censfit.tables.names import Meaning, names_failure_detail, names_group
 from censfit.tables.numbers import MISSING, is_missing
 from censfit.tables.status import code_of
@@ -36,7 +37,7 @@ class _Survey:
 
 
 class UnusedColumns:
-    def __init__(self, found: Sequence[Candidate], roles: dict[Role, Candidate], query: ParseQuery) -> None:
+    def __init__(self, found: Sequence[Candidate], roles: dict[str, Candidate], query: ParseQuery) -> None:
         self.roles, self.query, self.rows = roles, query, 0
         self.used = {column.index for column in roles.values()}
         self.surveys = {column.index: _Survey(column) for column in found if column.index not in self.used}
@@ -84,7 +85,7 @@ class UnusedColumns:
         text = as_text(cell)
         return text.endswith("+") or text.startswith((">", "≥")) or is_missing(cell) or is_placeholder(cell)
 
-    def check(self, warnings: Warnings) -> None:
+    def check(self, inquiry: Inquiry) -> None:
         filled = [survey for survey in self.surveys.values() if not all(map(is_missing, survey.entries))]
         for survey in filled:
             self._check_one_unit(survey)
@@ -93,7 +94,7 @@ class UnusedColumns:
         labels = []
         for survey in filled:
             if _REPLICATES & set(words(survey.column.name)) and len(survey.entries) > 1:
-                warnings.add(
+                inquiry.warn(
                     "pooled_replicates",
                     f"Column {survey.column.label} numbers several replicates, and all were pooled into "
                     "one sample. To fit one replicate, keep only its rows.",
@@ -101,7 +102,7 @@ class UnusedColumns:
             elif survey.column.meaning is not Meaning.LABEL and not _is_row_number(survey.column):
                 labels.append(survey.column.label)
         if labels:
-            warnings.add(
+            inquiry.warn(
                 "unused_columns",
                 f"Columns not used: {listed(labels)}. Any groups or failure modes in them are pooled.",
             )

@@ -14,8 +14,9 @@ from zipfile import ZIP_DEFLATED, ZIP_STORED, ZipFile
 from openpyxl import load_workbook
 
 from censfit.errors import CensfitError, OverLimit
-from censfit.tables.grid import HEAD_ROWS, Cell, Grid, Row, Warnings, listed, quoted, refusal
+from censfit.tables.grid import HEAD_ROWS, Cell, Grid, Row, listed, quoted
 from censfit.tables.header import is_value
+from censfit.tables.inquiry import Inquiry, refusal
 
 _MAX_PARTS = 10_000
 _LAST_ROW = 2**20
@@ -23,12 +24,12 @@ _FORMULA = re.compile(rb"<(?:\w{1,20}:)?f[ >]")
 _UNREADABLE = "The file is not a readable xlsx workbook. Save it again as xlsx or CSV."
 
 
-def read_workbook(body: bytes, sheet: str | None, max_unpacked_bytes: int, warnings: Warnings) -> Grid:
+def read_workbook(body: bytes, sheet: str | None, max_unpacked_bytes: int, inquiry: Inquiry) -> Grid:
     with _opening():
         unpacked = _unpack(body, max_unpacked_bytes)
         book = load_workbook(BytesIO(unpacked), read_only=True, data_only=True, keep_links=False)
         names = [page.title for page in book.worksheets]
-        name = _find(sheet, names) if sheet else _first_with_data(book, warnings)
+        name = _find(sheet, names) if sheet else _first_with_data(book, inquiry)
         formulas = None
         if _FORMULA.search(unpacked):
             formulas = load_workbook(BytesIO(unpacked), read_only=True, keep_links=False)[name]
@@ -73,7 +74,7 @@ def _find(sheet: str, names: list[str]) -> str:
     raise refusal(f"There is no sheet {quoted(sheet)}. The sheets are {listed(map(quoted, names))}.", "sheet")
 
 
-def _first_with_data(book: Any, warnings: Warnings) -> str:
+def _first_with_data(book: Any, inquiry: Inquiry) -> str:
     def rows_with_values(page: Any) -> int:
         filled = (row for row in _rows(page, None) if row.filled())
         return sum(any(map(is_value, row.cells)) for row in islice(filled, HEAD_ROWS))
@@ -83,7 +84,7 @@ def _first_with_data(book: Any, warnings: Warnings) -> str:
     # A cover sheet often holds a lone date.
     name: str = max(counts, key=lambda title: min(counts[title], 2))
     if others := [quoted(title) for title, count in counts.items() if count and title != name]:
-        warnings.add(
+        inquiry.warn(
             "other_sheets", f"Read sheet {quoted(name)}, not {listed(others)}. Give `sheet` to read another."
         )
     return name

@@ -1,6 +1,6 @@
 """Bytes to a validated request, or an error that says in plain words what is wrong and where."""
 
-import codecs
+import json
 from collections.abc import Iterator
 from typing import Any, TypeVar
 from urllib.parse import parse_qsl
@@ -45,10 +45,11 @@ _SENTENCES = {
 def read_request(schema: type[Model], body: bytes, limits: Limits) -> Model:
     """A JSON document as an instance of `schema`."""
     samples = next((f"/{name}" for name in ("sample", "samples") if name in schema.model_fields), "")
+    body = _in_utf8(body)
     screen(body, limits, samples)
     try:
         # NaN and Infinity are let through, so that validation can point at them.
-        document = from_json(body.removeprefix(codecs.BOM_UTF8), allow_inf_nan=True)
+        document = from_json(body, allow_inf_nan=True)
     except ValueError as error:
         if str(error).startswith("number out of range"):
             raise InvalidInput("", f"The body has a {error}.") from None
@@ -56,11 +57,22 @@ def read_request(schema: type[Model], body: bytes, limits: Limits) -> Model:
     return validate(schema, document)
 
 
+def _in_utf8(body: bytes) -> bytes:
+    """Windows PowerShell writes UTF-16, or UTF-8 with a byte-order mark."""
+    encoding = json.detect_encoding(body)
+    try:
+        return body if encoding == "utf-8" else body.decode(encoding).encode()
+    except UnicodeError:
+        raise MalformedBody(f"The body is not JSON: it is not valid {encoding}.") from None
+
+
 def read_query(schema: type[Model], query: bytes) -> Model:
     """A URL's query string as an instance of `schema`."""
     fields: dict[str, str] = {}
     for name, value in parse_qsl(query.decode(errors="replace"), keep_blank_values=True):
-        if fields.setdefault(name, value) != value:
+        if name == "covariates" and name in fields:
+            fields[name] += f",{value}"
+        elif fields.setdefault(name, value) != value:
             raise InvalidInput(_pointer([name]), "This parameter is given twice.")
     return validate(schema, fields, strict=False)
 
