@@ -33,7 +33,7 @@ def _miscalibrated(question: Question, samples: Samples, estimates: Estimates) -
     near_one = estimates.values["shape"] < 1 + _NEAR_ONE / np.sqrt(samples.failures)
     misleading = near_one & ("shape" in model.free) & (samples.exact.total > 0)
     # Bias correction stands in for the inversion, and does well only on plain inspection data.
-    inspected = (samples.exact.total == 0) & (not (samples.has_entry or model.points))
+    inspected = (samples.exact.total == 0) & (not (samples.is_conditioned or model.points))
     return misleading | ~(inspected | can_invert(samples, model))
 
 

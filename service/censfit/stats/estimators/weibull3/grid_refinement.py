@@ -76,7 +76,7 @@ class Refinement:
     @classmethod
     def of(cls, samples: Samples, model: Model, first: Array, span: Array) -> "Refinement":
         corners = Corners.of(samples, model, first, span)
-        conditioned = bool(model.points) or samples.has_entry
+        conditioned = bool(model.points) or samples.is_conditioned
         rough = np.full(len(samples), conditioned)
         rough[corners.owner] = True
         if conditioned and "scale" in model.fixed:

@@ -55,10 +55,10 @@ class LikelihoodProfile(Batch):
         last = np.max([Rows(rows.end, rows.count).latest for rows in failed], 0)
 
         def shifted(rows: Rows) -> Rows:
-            entry, upper = (
-                None if part is None else part - first[:, None] for part in (rows.entry, rows.upper)
+            ends = (
+                None if end is None else end - first[:, None] for end in (rows.entry, rows.upper, rows.cutoff)
             )
-            return Rows(rows.time - first[:, None], rows.count, entry, upper)
+            return Rows(rows.time - first[:, None], rows.count, *ends)
 
         return cls(
             Samples(samples.scheme, *map(shifted, samples.groups)),

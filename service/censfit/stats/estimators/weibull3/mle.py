@@ -27,12 +27,14 @@ class LocationLikelihood(MaximumLikelihood):
             # Units withdrawn before the first failure put corners in the profile, which the scan visits.
             return 80.0 if samples.scheme in _PLANNED else 120.0
         refined = 1.0
-        if model.points or samples.has_entry:
+        if model.points or samples.is_conditioned:
             refined = 2.0 if "scale" in model.fixed else 1.3
         elif samples.scheme not in _PLANNED:
             refined = 1.2
         # Under right truncation most locations of the scan run off to a limit law, which is slow.
-        return refined * (150 + 35 * at_one_location) * (5 if RIGHT in model.points else 1)
+        return (
+            refined * (150 + 35 * at_one_location) * (5 if RIGHT in model.points or samples.has_cutoff else 1)
+        )
 
     def fit_known(self, samples: Samples, model: Model) -> Estimates:
         return fit_location(samples, model)
