@@ -9,6 +9,7 @@ from censfit.stats.intervals.bootstrap import BOOTSTRAP
 from censfit.stats.intervals.likelihood_ratio import LIKELIHOOD_RATIO
 from censfit.stats.intervals.low_coverage import few_for_the_profile, hard_for_the_estimator
 from censfit.stats.intervals.method import IntervalMethod, Question, SurfaceMethod, having
+from censfit.stats.intervals.modified_root import MODIFIED_ROOT
 from censfit.stats.intervals.pivotal import PIVOTAL
 from censfit.stats.intervals.rule import Rule, nearly_normal
 from censfit.stats.intervals.threshold_rules import THRESHOLD_RULES
@@ -17,12 +18,16 @@ from censfit.stats.intervals.zero_failures import ZERO_FAILURES
 from censfit.stats.likelihood.estimates import Estimates
 from censfit.stats.numerics.arrays import Array
 
-IntervalChoice = Literal["auto", "wald", "likelihood_ratio", "pivotal", "bootstrap", "none"]
-SurfaceChoice = Literal["auto", "wald", "likelihood_ratio", "none"]
+IntervalChoice = Literal["auto", "wald", "likelihood_ratio", "pivotal", "bootstrap", "none", "modified_root"]
+SurfaceChoice = Literal["auto", "wald", "likelihood_ratio", "modified_root", "none"]
 ReportedMethod = Literal["wald", "likelihood_ratio", "pivotal", "bootstrap", "zero_failures"]
 """Clients of release 1.0.0 reject any other value."""
 
-_ON_SURFACES: dict[str, SurfaceMethod] = {"wald": WALD, "likelihood_ratio": LIKELIHOOD_RATIO}
+_ON_SURFACES: dict[str, SurfaceMethod] = {
+    "wald": WALD,
+    "likelihood_ratio": LIKELIHOOD_RATIO,
+    "modified_root": MODIFIED_ROOT,
+}
 BY_REQUEST: dict[str, IntervalMethod] = {**_ON_SURFACES, "pivotal": PIVOTAL, "bootstrap": BOOTSTRAP}
 CHEAPEST = '"interval": "wald" or "none"'
 UNSIMULATED = '"interval": "likelihood_ratio" or "wald"'
@@ -47,6 +52,7 @@ AUTO = (
     *THRESHOLD_RULES,
     Rule(WALD, nearly_normal, hard_for_the_estimator),
     Rule(BOOTSTRAP, _small_planned_test, hard_for_the_estimator),
+    Rule(MODIFIED_ROOT, lambda _, samples, __: MODIFIED_ROOT.suits(samples)),
     Rule(LIKELIHOOD_RATIO, None, few_for_the_profile),
     Rule(BOOTSTRAP, None, hard_for_the_estimator),
 )
@@ -80,7 +86,7 @@ def choose(
 
 def for_surface(asked: SurfaceChoice) -> SurfaceMethod | None:
     """The method of a model that is not one family's law, such as a regression."""
-    return LIKELIHOOD_RATIO if asked == "auto" else _ON_SURFACES.get(asked)
+    return MODIFIED_ROOT if asked == "auto" else _ON_SURFACES.get(asked)
 
 
 def _first_rules(asked: str, question: Question, samples: Samples, estimates: Estimates | None) -> Choice:

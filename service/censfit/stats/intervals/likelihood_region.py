@@ -1,74 +1,176 @@
-"""The range of functions over the region {θ: 2[ℓ(θ̂) − ℓ(θ)] ≤ z²}."""
+"""The range of functions over the region {θ: 2[top − ℓ(θ)] ≤ root²}."""
 
-from collections.abc import Iterator, Sequence
-from typing import NamedTuple
+from collections.abc import Sequence
+from dataclasses import dataclass
 
 import numpy as np
 from scipy.special import ndtri
 
-from censfit.stats.intervals.profile_walk import Problems, push, walk
+from censfit.stats.intervals.profile_search import PATIENCE, Extreme, Problems, search
 from censfit.stats.likelihood.surfaces import Function, Peak, Surface
-from censfit.stats.numerics.arrays import Array, chunks
+from censfit.stats.numerics.arrays import Array, Batch, chunks
 
-_BOTH_WAYS = np.array([-1.0, 1.0])
-
-
-def region_bounds(peak: Peak, functions: Sequence[Function], probabilities: Array) -> Array:
-    """Shape (bounds, samples, columns). The first function's extremes are also starts for the others."""
-    signs, root = np.where(probabilities < 0.5, -1.0, 1.0), abs(ndtri(probabilities[0]))
-    region = _Region(peak.surface, peak.theta, root, peak.surface(peak.theta)[0] - root**2 / 2, peak.rows)
-    extremes, ends = region.extremes(functions[0], _BOTH_WAYS)
-    tips = np.concatenate((peak.theta[None], *ends.swapaxes(1, 2)))
-    if peak.rivals is not None:
-        tips = np.concatenate((tips, peak.rivals.swapaxes(0, 1)))
-    columns = []
-    for kind in functions:
-        found = extremes[(signs > 0).astype(int)] if kind is functions[0] else region.extremes(kind, signs)[0]
-        columns.append(signs[:, None, None] * region.reach_further(kind, signs, found, tips))
-    return np.concatenate(columns, -1)
+_SCOUT_STEPS = (3, 9)
+"""A scout stops twice on its way, since a far tip may lie on a plateau where nothing shows the way back."""
+_RESTARTS = 3
+_ELLIPTIC = 1.3
+"""The most by which a tip's distance, in standard errors, may differ from the root in an elliptic region."""
 
 
-class _Region(NamedTuple):
-    """For each sample, the parameters where the log-likelihood has fallen by less than root²/2."""
+@dataclass(frozen=True)
+class Targets(Batch):
+    """Which bound each problem stands for."""
+
+    sample: Array
+    function: Array
+    argument: Array
+    sign: Array
+    root: Array
+
+
+@dataclass(frozen=True)
+class Region:
+    """The bounds asked of one surface, as flat problems in the order of (bounds, samples, columns)."""
+
+    peak: Peak
+    functions: Sequence[Function]
+    top: Array
+    targets: Targets
+    shape: tuple[int, int, int]
+
+    @classmethod
+    def of(
+        cls, peak: Peak, functions: Sequence[Function], deviates: Array, top: Array | None = None
+    ) -> "Region":
+        """`deviates` are the signed roots, as (bounds, 1) or (bounds, samples).
+
+        `top` is the supremum of the likelihood, where that is not at the peak.
+        """
+        widths = [len(function.arguments) for function in functions]
+        shape = len(deviates), len(peak.theta), sum(widths)
+        side, sample, column = np.indices(shape).reshape(3, -1)
+        function = np.repeat(np.arange(len(widths)), widths)[column]
+        deviate = np.broadcast_to(deviates, shape[:2])[side, sample]
+        argument = column - np.cumsum([0, *widths])[function]
+        targets = Targets(sample, function, argument, np.where(deviate < 0, -1.0, 1.0), np.abs(deviate))
+        return cls(peak, functions, peak.surface(peak.theta)[0] if top is None else top, targets, shape)
+
+    def problems(self, targets: Targets) -> Problems:
+        surface, top = self.peak.surface.take(targets.sample), self.top[targets.sample]
+        return Problems(
+            surface, self.functions, targets.function, targets.argument, targets.sign, top, self.peak.rows
+        )
+
+    def ends(self, bounds: Array) -> Array:
+        """From sign × function for each problem, to (bounds, samples, columns)."""
+        return (self.targets.sign * bounds).reshape(self.shape)
+
+    def extremes(self, skipped: Array | None = None) -> Extreme:
+        """Multistart: over a region that is not convex, a function can have several local maxima."""
+        targets, peak = self.targets, self.peak
+        patience = PATIENCE if skipped is None else np.where(skipped, 0, PATIENCE)
+        found = self._search(targets, peak.theta[targets.sample], patience)
+        # At an edge of its range, such as an infinite mean, a function has no slope to follow.
+        again = (~found.on_contour | (not peak.convex)) & (found.bound < np.inf) & (patience > 0)
+        if again.any():
+            self._restart(found, np.flatnonzero(again))
+        return found
+
+    def _search(self, targets: Targets, starts: Array, patience: Array | int = PATIENCE) -> Extreme:
+        parts = []
+        for chunk in chunks(len(starts), self.peak.rows):
+            own = targets.take(chunk)
+            problems, steps = self.problems(own), np.broadcast_to(patience, len(starts))[chunk]
+            parts.append(search(problems, problems.at(starts[chunk]), own.root, steps))
+        return _joined(parts)
+
+    def _restart(self, found: Extreme, index: Array) -> None:
+        samples, position = np.unique(self.targets.sample[index], return_inverse=True)
+        tips, elliptic = self._tips(samples)
+        needed = ~(elliptic[position] & found.on_contour[index])
+        if not needed.any():
+            return
+        index, tips = index[needed], tips[:, position[needed]]
+        targets = self.targets.take(index)
+        heights = np.hstack(
+            [
+                self.problems(targets.take(part)).g(tips[:, part])
+                for part in chunks(len(index), self.peak.rows)
+            ]
+        )
+        order = np.argsort(np.where(np.isnan(heights), np.inf, -heights), 0)[:_RESTARTS]
+        everyone = np.arange(len(index))
+        tries = self._search(
+            targets.take(np.tile(everyone, len(order))), np.concatenate(list(tips[order, everyone]))
+        )
+        for turn in range(len(order)):
+            other, own = tries.take(everyone + turn * len(index)), found.take(index)
+            margin = np.nan_to_num(1e-5 * np.linalg.norm(own.point.dg, axis=1), posinf=0)
+            wins = other.bound > own.bound + np.where(other.settled & ~own.settled, -margin, margin)
+            found.put(index[wins], other.take(wins), len(found.bound))
+
+    def _tips(self, samples: Array) -> tuple[Array, Array]:
+        """Points spread over each region, as (tips, samples, coordinates), and which are elliptic."""
+        peak, size = self.peak.take(samples), self.peak.theta.shape[1]
+        root = self.targets.root.reshape(self.shape)[0, samples, 0]
+        plain = Peak(_Coordinates(peak.surface), peak.theta, peak.rows)
+        scouts = Region.of(plain, [_Coordinate(np.arange(size))], np.array([-root, root]), self.top[samples])
+        theta, stops = peak.theta[scouts.targets.sample], []
+        for steps in _SCOUT_STEPS:
+            theta = scouts._search(scouts.targets, theta, steps).point.theta
+            stops += [
+                theta.reshape(2, len(samples), size, size).swapaxes(1, 2).reshape(-1, len(samples), size)
+            ]
+        offsets = stops[-1] - peak.theta
+        information = -peak.surface(peak.theta)[2]
+        stretch = np.sqrt(np.vecdot(np.vecdot(information, offsets[:, :, None]), offsets)) / root
+        elliptic = (np.abs(np.log(stretch)) < np.log(_ELLIPTIC)).all(0)
+        if peak.rivals is not None:
+            stops.append(peak.rivals.swapaxes(0, 1))
+            apart = stops[-1] - peak.theta
+            elliptic &= (np.vecdot(np.vecdot(information, apart[:, :, None]), apart) < root**2).all(0)
+        return np.concatenate(stops), elliptic
+
+
+def deviates_of(probabilities: Array) -> Array:
+    return ndtri(probabilities)[:, None]
+
+
+def open_unless_settled(found: Extreme) -> Array:
+    """A search that runs off has found nothing that holds the function back."""
+    return np.where(found.settled, found.bound, np.where(np.isnan(found.point.g), np.nan, np.inf))
+
+
+def _joined(parts: list[Extreme]) -> Extreme:
+    if len(parts) == 1:
+        return parts[0]
+    sizes = np.cumsum([0, *(len(part.bound) for part in parts)])
+    whole = parts[0].take(np.zeros(sizes[-1], int))
+    for part, start, stop in zip(parts, sizes, sizes[1:], strict=False):
+        whole.put(slice(start, stop), part, sizes[-1])
+    return whole
+
+
+@dataclass(frozen=True)
+class _Coordinates(Batch):
+    """A surface whose functions take the coordinates themselves."""
 
     surface: Surface
-    peak: Array
-    root: float
-    floor: Array
-    """The log-likelihood at the edge."""
-    cost: float
 
-    def extremes(self, kind: Function, signs: Array) -> tuple[Array, Array]:
-        """The largest sign × quantity, as (signs, samples, arguments), and the coordinates there."""
-        shape = len(signs), len(self.peak), len(kind.arguments)
-        side, sample, column = np.indices(shape).reshape(3, -1)
-        bounds, ends = np.empty(len(side)), self.peak[sample]
-        for chunk, problems in self._problems(kind, signs[side], sample, column):
-            bounds[chunk], ends[chunk] = walk(problems, ends[chunk], self.root)
-        return bounds.reshape(shape), ends.reshape(*shape, self.peak.shape[1])
+    @property
+    def size(self) -> Array:
+        return self.surface.size
 
-    def reach_further(self, kind: Function, signs: Array, bounds: Array, tips: Array) -> Array:
-        """Multistart: over a region that is not convex, a function can have several local maxima.
+    def __call__(self, theta: Array) -> tuple[Array, Array, Array]:
+        return self.surface(theta)
 
-        The tips are the peak, the points where each parameter is least and greatest, and any other peaks.
-        """
-        values = kind.working(self.surface.law(tips), kind.arguments)
-        at_tips = signs[:, None, None, None] * np.broadcast_to(values, (*tips.shape[:2], len(kind.arguments)))
-        at_tips = np.where(np.isnan(at_tips), -np.inf, at_tips)
-        furthest = at_tips.max(1)
-        side, sample, column = beaten = np.nonzero(furthest - bounds > 1e-3 * (bounds - at_tips[:, 0]))
-        starts, again = tips[at_tips.argmax(1)[beaten], sample], furthest[beaten]
-        for chunk, problems in self._problems(kind, signs[side], sample, column):
-            floor = self.floor[sample[chunk]]
-            again[chunk] = np.fmax(again[chunk], push(problems, starts[chunk], floor)[0])
-        bounds[beaten] = again
-        return bounds
+    def law(self, theta: Array) -> Array:
+        return theta
 
-    def _problems(
-        self, kind: Function, sign: Array, sample: Array, column: Array
-    ) -> Iterator[tuple[slice, Problems]]:
-        for chunk in chunks(len(sample), self.cost):
-            yield (
-                chunk,
-                Problems(self.surface.take(sample[chunk]), kind, kind.arguments[column[chunk]], sign[chunk]),
-            )
+
+@dataclass(frozen=True)
+class _Coordinate:
+    arguments: Array
+
+    def working(self, theta: Array, arguments: Array) -> Array:
+        return np.where(arguments == np.arange(theta.shape[-1]), theta, 0).sum(-1, keepdims=True)

@@ -28,6 +28,8 @@ class ZeroFailures(IntervalMethod):
     def objection(self, question: Question, samples: Samples | None = None) -> str | None:
         model = question.model
         weibull = isinstance(model.family.kernel, SmallestExtremeValue)
+        if samples is not None and samples.has_cutoff:
+            return "A unit with a cutoff is known to fail."
         if weibull and model.free == ("scale",) and RIGHT not in model.points and question.sides != "upper":
             return None
         return "Without failures there are only lower bounds, and those need a known Weibull shape."

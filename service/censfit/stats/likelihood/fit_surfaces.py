@@ -70,11 +70,6 @@ class HiddenPoint(Batch):
         excess = self.outliving(regular)[0] - np.log(self.censored / (self.censored + self.size))
         return np.column_stack((regular, np.sqrt(np.maximum(excess, 0))))
 
-    def off_the_ridge(self, theta: Array) -> Array:
-        """A start from which a search can reach finite points: at s = 0 the slope in s is always 0."""
-        share_error = np.sqrt(self.size / (self.size + self.censored) / self.censored)
-        return np.column_stack((theta[:, :-1], np.maximum(np.abs(theta[:, -1]), np.sqrt(share_error / 10))))
-
     def law(self, theta: Array) -> Law:
         law = self.failed.law(theta[..., :-1])
         log_outliving = replace(law, right=np.array(np.inf)).log_sf(law.right) - theta[..., -1:] ** 2

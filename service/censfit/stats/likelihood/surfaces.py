@@ -49,3 +49,5 @@ class Peak(Batch):
     rivals: Array | None = None
     """Other local maxima, as (samples, rivals, coordinates)."""
     units: Units | None = None
+    convex: bool = False
+    """Whether the likelihood is concave in some coordinates, so that one search finds each bound."""

@@ -1,0 +1,41 @@
+"""Failures that were counted by period, and sent as exact times."""
+
+import numpy as np
+
+from censfit.stats.data.samples import Samples
+from censfit.stats.laws.remarks import Remark
+from censfit.stats.numerics.arrays import Array
+
+_COARSE = 0.3
+"""The tie index at which a period is about one standard error of the mean life."""
+_FEW_TIES = 5
+
+ROUNDED_TIMES = Remark(
+    "rounded_times",
+    "Most failures share their time with others, as counts by month or year do. Taken as exact, they bias "
+    "the fit, and the bounds can miss far more often than the level says. Send each as the period that it "
+    "stands for: 7 failures in the third year and 20 units that outlived it are "
+    '{"scheme": "interval", "lower": [2, 3], "upper": [3, null], "count": [7, 20]}.',
+)
+
+
+def is_rounded(samples: Samples) -> Array:
+    """Where ties are the rule, and so many that the rounding is not small beside the error of the fit.
+
+    With r failures of standard deviation s rounded to periods h, the tie index Σ t(t − 1)/r^1.5 over the
+    groups of t equal times is about (h√r/s)/3.5.
+    """
+    exact = samples.exact
+    if (exact.count == 1).all():
+        time = np.sort(exact.time, 1)
+        if np.count_nonzero(time[:, 1:] == time[:, :-1]) < _FEW_TIES:
+            return np.zeros(len(samples), bool)
+    rows = exact.sorted()
+    new = np.ones(rows.time.shape, bool)
+    new[:, 1:] = rows.time[:, 1:] != rows.time[:, :-1]
+    tied, owner = np.bincount(np.cumsum(new) - 1, rows.count.ravel()), np.nonzero(new)[0]
+    pairs, repeats, in_ties = (
+        np.bincount(owner, part, len(samples))
+        for part in (tied * (tied - 1), np.maximum(tied - 1, 0), tied * (tied > 1))
+    )
+    return (pairs > _COARSE * samples.failures**1.5) & (repeats >= _FEW_TIES) & (2 * in_ties > exact.total)
