@@ -242,5 +242,5 @@ def _expected(plans: _Table, law_at: Callable[[Array], Law]) -> tuple[_Table, _T
     count = repeated.units * 3 * weights * nodes**2 * reach * np.exp(-reach * nodes**3)
     surviving = np.where(whole < _LONGEST_HAZARD, np.exp(-whole), 0)[:, :: len(_NODES)]
     return repeated._replace(lower=time, upper=time, units=count), plans._replace(
-        count=plans.units * surviving
+        units=plans.units * surviving
     )
