@@ -1,0 +1,67 @@
+"""The number of failures still to come."""
+
+from typing import Annotated
+
+from pydantic import Field
+
+from censfit.schemas.base import Column, Count, Positive, Request, Response, Seed, whole
+from censfit.schemas.field_data import BoundsMade, ConfidenceFields, FieldDataAnswer, RegularModelName
+from censfit.schemas.fit import BootstrapReport, Fit
+from censfit.schemas.plot import PlotFormat
+from censfit.schemas.samples import Sample
+from censfit.stats.intervals.method import MAX_REPLICATES
+
+MAX_HORIZONS = 1000
+
+
+class AtRisk(Request):
+    """The units in the field, as columns."""
+
+    age: Column[float]
+    """A unit of negative age enters service that much later."""
+    count: Column[Count] | None = None
+    """Units that each row stands for. Default: 1."""
+
+
+class ForecastRequest(ConfidenceFields):
+    model: RegularModelName
+    sample: Sample
+    horizons: Annotated[Column[Annotated[float, Field(ge=0)]], Field(min_length=1, max_length=MAX_HORIZONS)]
+    """Lengths of time from now, in the sample's units."""
+    fixed: dict[str, float] | None = None
+    """Known parameters, by name."""
+    warranty: Positive | None = None
+    """Failures beyond this age are not counted."""
+    at_risk: AtRisk | None = None
+    """In place of the sample's survivors."""
+    replicates: Annotated[int, whole(10, MAX_REPLICATES)] | None = None
+    """Bootstrap refits. Default: 2,000, or fewer if they are dear."""
+    seed: Seed | None = None
+    """The default is fixed, so equal requests get equal answers."""
+
+
+class ForecastPlotRequest(ForecastRequest):
+    """The curve runs from now to the longest horizon."""
+
+    format: PlotFormat = "svg"
+
+
+class ForecastCount(Response):
+    """All failures from now to the horizon. Failed units are not replaced."""
+
+    horizon: float
+    expected: float | None
+    lower: int | None
+    """A prediction bound: it allows for chance as well as for the error of the fit."""
+    upper: int | None
+
+
+class ForecastResponse(FieldDataAnswer):
+    forecast: list[ForecastCount]
+    units_at_risk: int
+    """Those within the warranty, future sales included."""
+    interval: BoundsMade | None = None
+    """`form` is `refits`; `normal_refits`, drawn from their large-sample law; or `known_law`."""
+    bootstrap: BootstrapReport | None = None
+    fit: Fit
+    seed: int | None = None

@@ -1,0 +1,160 @@
+"""How many units in the field will fail, with prediction bounds by the direct bootstrap.
+
+Samples are simulated from the fit under the data's own censoring and refitted. Each refit gives a law for
+the count among the real survivors, and the bounds are quantiles of the average of those laws (Tian, Meng,
+Nordman and Meeker 2022).
+"""
+
+from collections import Counter
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+from numpy.random import Generator
+
+from censfit.stats.analysis.procedure import Procedure
+from censfit.stats.data.recensoring import outgrows_sample, replay_of, replayed_rows
+from censfit.stats.data.samples import Samples
+from censfit.stats.forecasts.counts import count_quantile
+from censfit.stats.forecasts.fleet import Fleet
+from censfit.stats.intervals.method import FEW_REPLICATES, MAX_REPLICATES, ROWS_OF_OVERHEAD
+from censfit.stats.intervals.refits import FEWEST_REFITS
+from censfit.stats.laws.law import Law
+from censfit.stats.laws.remarks import Remark
+from censfit.stats.likelihood.log_likelihood import Likelihood
+from censfit.stats.numerics.arrays import Array, chunks, quietly
+from censfit.stats.numerics.matrices import covariance_root, invert_positive
+
+_USUAL_REFITS, _FEWEST_USUAL_REFITS, _USUAL_WORK = 2000, 400, 1e7
+_NORMAL_FAILURES = 200
+"""From here on, the refits of a two-parameter law are normal for the purposes of a forecast."""
+_TRUSTED_FAILURES = 5
+_CHANCE_COST, _QUANTILE_COST = 0.3, 100.0
+
+_FEW_FAILURES = Remark(
+    "low_coverage",
+    f"With under {_TRUSTED_FAILURES} failures the bounds cover less often than their level says.",
+)
+_NOTHING_AT_RISK = Remark(
+    "nothing_at_risk",
+    "No unit is still running within the warranty, so none can fail. Give the units in the field as at_risk.",
+)
+_BEYOND_THE_DATA = Remark(
+    "beyond_the_data",
+    "Most failures of the longest horizon are expected at ages that no unit has reached. The bounds assume "
+    "that the model holds there: compare the forecast of another model.",
+)
+
+
+class Draws(NamedTuple):
+    cumulants: Array
+    """(refits that have a law, horizons, 3)."""
+    without_estimate: Counter[str]
+
+
+@dataclass(frozen=True)
+class Forecast:
+    sample: Samples
+    procedure: Procedure
+    """The fit, and the level and sides of the bounds."""
+    fleet: Fleet
+    horizons: Array
+    asked_replicates: int | None
+
+    @cached_property
+    def form(self) -> str:
+        """Where refits are many rows each and known to be normal, they are drawn from that normal law."""
+        sample, model = self.sample, self.procedure.model
+        if not model.free:
+            return "known_law"
+        plain = not (model.family.near_limit_law or sample.is_conditioned or len(model.free) > 2)
+        normal = self.procedure.estimator.is_nearly_normal(sample, model, None)[0] or (
+            plain and sample.failures[0] >= _NORMAL_FAILURES
+        )
+        return "normal_refits" if normal and replayed_rows(sample)[0] >= _NORMAL_FAILURES else "refits"
+
+    @cached_property
+    def cost(self) -> float:
+        """Of one replicate, in rows of a Weibull fit."""
+        model, cohorts = self.procedure.model, len(self.fleet.age)
+        cost = len(self.horizons) * (_CHANCE_COST * model.family.kernel.cost * cohorts + _QUANTILE_COST)
+        if self.form == "refits":
+            per_row = self.procedure.estimator.cost(self.sample, model) + 1
+            cost += (replayed_rows(self.sample)[0] + ROWS_OF_OVERHEAD) * per_row
+        return float(cost)
+
+    @cached_property
+    def replicates(self) -> int:
+        if self.form == "known_law":
+            return 1
+        affordable = np.clip(_USUAL_WORK / self.cost // 100 * 100, _FEWEST_USUAL_REFITS, _USUAL_REFITS)
+        return self.asked_replicates or int(
+            np.clip(round(10 / self.procedure.tail), affordable, MAX_REPLICATES)
+        )
+
+    @quietly
+    def expected(self, law: Law) -> Array:
+        return self.fleet.cumulants(law, self.horizons)[0, :, 0]
+
+    @quietly
+    def can_simulate(self, law: Law) -> bool:
+        return self.form != "refits" or not outgrows_sample(self.sample, law)[0]
+
+    @quietly
+    def draw(self, law: Law, block: int, size: int) -> Draws:
+        rng = np.random.default_rng([self.procedure.seed, block])
+        if self.form == "refits":
+            return self._refits(law, size, rng)
+        laws = [law]
+        if self.form == "normal_refits":
+            likelihood = Likelihood.of(self.sample, self.procedure.model)
+            theta = likelihood.theta(law)
+            root = covariance_root(invert_positive(-likelihood(theta)[2]))[0]
+            steps = rng.standard_normal((size, theta.shape[1])) @ root.T
+            laws = [likelihood.law(theta + steps[chunk]) for chunk in chunks(size, len(self.fleet.age))]
+        return Draws(np.vstack([self.fleet.cumulants(own, self.horizons) for own in laws]), Counter())
+
+    def _refits(self, law: Law, size: int, rng: Generator) -> Draws:
+        model, replay = self.procedure.model, replay_of(self.sample)
+        tables, reasons = [np.empty((0, len(self.horizons), 3))], Counter[str]()
+        for chunk in chunks(size, replayed_rows(self.sample)[0] + len(self.fleet.age)):
+            refits = self.procedure.estimator.estimate(replay.draw(law, chunk.stop - chunk.start, rng), model)
+            reasons.update(reason.code for reason in refits.reason[~refits.found])
+            tables += [self.fleet.cumulants(own, self.horizons) for _, own in refits.laws(model.family)]
+        return Draws(np.vstack(tables), reasons)
+
+    @quietly
+    def bounds(self, draws: list[Draws]) -> tuple[Array, list[Remark]]:
+        """(horizons, lower and upper), with NaN for none."""
+        table = np.vstack([np.empty((0, len(self.horizons), 3)), *(own.cumulants for own in draws)])
+        table = table[np.isfinite(table).all((1, 2))]
+        ends, procedure, known = (
+            np.full((2, len(self.horizons)), np.nan),
+            self.procedure,
+            self.form == "known_law",
+        )
+        if known or len(table) >= FEWEST_REFITS:
+            ends[procedure.bounded_sides] = [
+                count_quantile(table, share) for share in procedure.probabilities
+            ]
+        too_few = not known and bool(draws) and len(table) * procedure.tail < 1
+        return np.minimum(ends, self.fleet.count.sum()).T, [FEW_REPLICATES] * too_few
+
+    @quietly
+    def warnings(self, law: Law) -> list[Remark]:
+        if not len(self.fleet.age):
+            return [_NOTHING_AT_RISK]
+        if self.form == "known_law":
+            return []
+        oldest, longest = max(self.sample.core[1][0], self.sample.left.latest[0]), self.horizons.max()[None]
+        seen = Fleet.of(self.fleet.age, self.fleet.count, min(oldest, self.fleet.warranty))
+        within, everywhere = (
+            fleet.cumulants(law, longest)[0, 0, 0]
+            for fleet in (replace(seen, born_at=self.fleet.born_at), self.fleet)
+        )
+        doubts = {
+            _FEW_FAILURES: self.sample.failures[0] < _TRUSTED_FAILURES,
+            _BEYOND_THE_DATA: within < everywhere / 2,
+        }
+        return [remark for remark, holds in doubts.items() if holds]

@@ -1,0 +1,83 @@
+"""Competing failure modes: from a fit for each, in which the others' failures are censored, to the system."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from censfit.stats.analysis.surface_bounds import Figures, figures
+from censfit.stats.data.samples import Samples
+from censfit.stats.intervals.choice import SurfaceChoice, for_surface
+from censfit.stats.intervals.method import ROWS_OF_OVERHEAD, Confidence
+from censfit.stats.intervals.modified_root import MODIFIED_ROOT
+from censfit.stats.laws.law import Law
+from censfit.stats.laws.model import Model
+from censfit.stats.likelihood.compound import prediction_functions
+from censfit.stats.likelihood.log_likelihood import Likelihood
+from censfit.stats.likelihood.quantities import Predictions
+from censfit.stats.likelihood.surfaces import Peak
+from censfit.stats.modes.series import MEAN_NODES, SeriesSurface, SeriesUnits
+from censfit.stats.numerics.arrays import Array, quietly
+
+_EVALUATIONS_A_BOUND = 12
+_ROOT_STEPS = 6
+
+
+class Mode(NamedTuple):
+    sample: Samples
+    model: Model
+
+
+@quietly
+def system_figures(
+    modes: Sequence[Mode],
+    laws: Sequence[Law],
+    asked: Predictions,
+    interval: SurfaceChoice,
+    confidence: Confidence,
+) -> Figures:
+    """The predictions of the system of these modes, whose maximum-likelihood fits are `laws`."""
+    likelihoods = tuple(Likelihood.of(*mode) for mode in modes)
+    surface = SeriesSurface(likelihoods)
+    theta = np.hstack([likelihood.theta(law) for likelihood, law in zip(likelihoods, laws, strict=True)])
+    system = replace(surface.law(theta), rough=False)
+    rows = _rows(modes) + _differences(modes) * _function_cost(modes, _ROOT_STEPS)
+    peak = Peak(surface, theta, rows, units=_units(modes, surface, theta))
+    functions = prediction_functions(asked, log_time=system.log_time)
+    return figures(peak, functions, for_surface(interval) if theta.size else None, confidence, system)
+
+
+def _units(modes: Sequence[Mode], surface: SeriesSurface, theta: Array) -> SeriesUnits | None:
+    """What r* needs, if it holds for these samples."""
+    units, places = [], []
+    for (sample, model), (likelihood, own) in zip(modes, surface.places, strict=True):
+        if not MODIFIED_ROOT.suits(sample).all():
+            return None
+        if model.free:
+            units.append(MODIFIED_ROOT.prepared(Peak(likelihood, theta[:, own], 0), sample).units)
+            places.append(own)
+    return SeriesUnits(tuple(filter(None, units)), tuple(places))
+
+
+def system_cost(modes: Sequence[Mode], asked: Predictions, interval: SurfaceChoice) -> float:
+    """In rows of a Weibull fit."""
+    points = _ROOT_STEPS * len(asked.quantiles) + len(asked.times) + 2 * MEAN_NODES * asked.mean
+    functions = _function_cost(modes, points)
+    if interval in ("none", "wald"):
+        return _rows(modes) + 5 * len(modes) * functions
+    columns = len(asked.quantiles) + len(asked.times) + asked.mean
+    return 2 * _EVALUATIONS_A_BOUND * (columns * _rows(modes) + _differences(modes) * functions)
+
+
+def _rows(modes: Sequence[Mode]) -> float:
+    return sum((sample.width + ROWS_OF_OVERHEAD) * model.family.kernel.cost for sample, model in modes)
+
+
+def _function_cost(modes: Sequence[Mode], points: float) -> float:
+    return 0.1 * points * sum(model.family.kernel.cost for _, model in modes)
+
+
+def _differences(modes: Sequence[Mode]) -> float:
+    """The values from which a function's second derivatives are taken."""
+    return (sum(len(model.free) for _, model in modes) + 1) ** 2
