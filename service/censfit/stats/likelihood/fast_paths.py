@@ -2,14 +2,21 @@
 
 from censfit.stats.data.samples import Samples
 from censfit.stats.laws.model import Model
-from censfit.stats.likelihood import weibull_equation
+from censfit.stats.likelihood import concave_fit, weibull_equation
 from censfit.stats.likelihood.estimates import Estimates
 
 
 def cost(samples: Samples, model: Model) -> float | None:
     """Per row; None where no fast path applies."""
-    return 1.0 if weibull_equation.applies(samples, model) else None
+    if weibull_equation.applies(samples, model):
+        return 1.0
+    if concave_fit.applies(samples, model):
+        return 3.0 * model.family.kernel.cost * (2 if samples.interval.width else 1)
+    return None
 
 
 def fit(samples: Samples, model: Model) -> Estimates | None:
-    return weibull_equation.fit(samples, model) if weibull_equation.applies(samples, model) else None
+    """None leaves the batch to the general search."""
+    if weibull_equation.applies(samples, model):
+        return weibull_equation.fit(samples, model)
+    return concave_fit.fit(samples, model) if concave_fit.applies(samples, model) else None

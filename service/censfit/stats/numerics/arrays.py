@@ -35,6 +35,12 @@ def chunks(total: int, rows_each: float) -> Iterator[slice]:
     return (slice(start, min(start + size, total)) for start in range(0, total, size))
 
 
+def row_chunks(start: int, stop: int) -> list[slice]:
+    """Parts of one long sample, short enough that a term's dozen temporary arrays stay in the cache."""
+    step = CHUNK_ROWS // 8
+    return [slice(first, min(first + step, stop)) for first in range(start, stop, step)]
+
+
 def same_rows(*columns: Array) -> list[Array]:
     """The positions of the samples, split into groups that agree in every column."""
     table = np.column_stack(columns)

@@ -1,5 +1,7 @@
 """Stacks of small symmetric matrices, in which one bad matrix spoils no other."""
 
+from contextlib import suppress
+
 import numpy as np
 
 from censfit.stats.numerics.arrays import Array
@@ -8,8 +10,12 @@ from censfit.stats.numerics.arrays import Array
 def invert_positive(matrix: Array) -> Array:
     """Inverses of small symmetric matrices, NaN where one is not positive definite.
 
-    LAPACK raises for the whole batch when one matrix fails, so this sweeps the pivots by hand.
+    LAPACK raises for the whole batch when one matrix fails, and then the pivots are swept by hand.
     """
+    if matrix.shape[-1] > 2:
+        with suppress(np.linalg.LinAlgError):
+            root = np.linalg.inv(np.linalg.cholesky(matrix))
+            return root.mT @ root
     swept = matrix
     for i in range(matrix.shape[-1]):
         pivot = swept[:, i, i, None]
@@ -19,6 +25,14 @@ def invert_positive(matrix: Array) -> Array:
         swept[:, i] = swept[:, :, i] = column
         swept[:, i, i] = -1 / pivot[:, 0]
     return -(swept + swept.mT) / 2
+
+
+def solve_definite(matrix: Array, vector: Array) -> Array:
+    """matrix⁻¹·vector for matrices that should be positive definite; a singular one gives NaN."""
+    try:
+        return np.linalg.solve(matrix, vector[..., None])[..., 0]
+    except np.linalg.LinAlgError:
+        return np.vecdot(invert_positive(matrix), vector[:, None])
 
 
 def is_known(matrices: Array) -> Array:

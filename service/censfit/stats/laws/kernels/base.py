@@ -91,5 +91,9 @@ class SymmetricKernel(Kernel):
     def log_cdf(self, z: Array, k: Array) -> Array:
         return self.log_sf(-z, k)
 
+    def cdf_jet(self, z: Array, k: Array) -> Jet:
+        mirrored = self.sf_jet(-z, k)
+        return Jet(mirrored.value, -mirrored.dz, mirrored.dzz)
+
     def inverse_cdf(self, log_cdf: Array, k: Array) -> Array:
         return -self.inverse_sf(log_cdf, k)

@@ -1,4 +1,6 @@
-"""The three kernels without a shape of their own."""
+"""The three kernels without a shape of their own. Their densities, tails and spans are all log-concave."""
+
+from abc import abstractmethod
 
 import numpy as np
 from scipy import special
@@ -7,9 +9,24 @@ from censfit.stats.laws.kernels.base import Jet, Kernel, SymmetricKernel
 from censfit.stats.numerics.arrays import Array
 from censfit.stats.numerics.special import NEGLIGIBLE, log1mexp, softplus
 
+_LOG_ROOT_TWO_PI = float(np.log(2 * np.pi) / 2)
+_NARROW = 1e-4
+"""Over a narrower span, a difference of normal tails is less accurate than a series about the middle."""
 
-class SmallestExtremeValue(Kernel):
+
+class LogConcaveKernel(Kernel):
+    deviation = 1.0
+    """The standard deviation of z."""
+
+    @abstractmethod
+    def span_jet(self, z: Array, width: Array) -> Jet:
+        """ln P(z < Z ≤ z + width). The log of the width takes the place of k in the derivatives."""
+
+
+class SmallestExtremeValue(LogConcaveKernel):
     """S = exp(−eᶻ): z is the log of the cumulative hazard."""
+
+    deviation = np.pi / 6**0.5
 
     def density_jet(self, z: Array, k: Array) -> Jet:
         hazard = np.exp(z)
@@ -36,15 +53,23 @@ class SmallestExtremeValue(Kernel):
         dz = hazard / np.expm1(hazard)
         return Jet(self.log_cdf(z, k), dz, dz * (1 - hazard - dz))
 
+    def span_jet(self, z: Array, width: Array) -> Jet:
+        # P = S(z)·F(u), where eᵘ is the hazard gained over the span.
+        hazard, share = np.exp(z), -np.expm1(-width)
+        gained, du = self.cdf_jet(z + width + np.log(share), z), width / share
+        dk, dzk = gained.dz * du, gained.dzz * du
+        dkk = dzk * du + dk * (1 + width - du)
+        return Jet(gained.value - hazard, gained.dz - hazard, gained.dzz - hazard, dk, dzk, dkk)
+
     def log_moment(self, power: Array, k: Array) -> Array:
         return special.gammaln(1 + power)
 
 
-class Normal(SymmetricKernel):
+class Normal(SymmetricKernel, LogConcaveKernel):
     cost = 1.5
 
     def density_jet(self, z: Array, k: Array) -> Jet:
-        return Jet(-0.5 * (z * z + np.log(2 * np.pi)), -z, np.full_like(z, -1))
+        return Jet(-0.5 * z * z - _LOG_ROOT_TWO_PI, -z, np.full_like(z, -1))
 
     def log_sf(self, z: Array, k: Array) -> Array:
         return special.log_ndtr(-z)
@@ -52,11 +77,35 @@ class Normal(SymmetricKernel):
     def inverse_sf(self, log_sf: Array, k: Array) -> Array:
         return -special.ndtri_exp(log_sf)
 
+    def sf_jet(self, z: Array, k: Array) -> Jet:
+        log_sf = special.log_ndtr(-z)
+        hazard = np.exp(-0.5 * z * z - _LOG_ROOT_TWO_PI - log_sf)
+        return Jet(log_sf, -hazard, hazard * (z - hazard))
+
+    def span_jet(self, z: Array, width: Array) -> Jet:
+        end = z + width
+        # By symmetry the span may be mirrored into the lower tail.
+        big = special.log_ndtr(np.minimum(end, -z))
+        value = big + np.log(-np.expm1(special.log_ndtr(np.minimum(z, -end)) - big))
+        scale = -_LOG_ROOT_TWO_PI - value
+        at_start, at_end = np.exp(scale - 0.5 * z * z), np.exp(scale - 0.5 * end * end)
+        dz, dk = at_end - at_start, at_end * width
+        dzz = z * at_start - end * at_end - dz * dz
+        jet = Jet(value, dz, dzz, dk, -dk * (end + dz), dk * (1 - end * width - dk))
+        if not np.count_nonzero(narrow := width < _NARROW):
+            return jet
+        half, middle = width / 2, z + width / 2
+        value = np.log(width) - middle**2 / 2 - _LOG_ROOT_TWO_PI + (middle**2 - 1) * half**2 / 6
+        series = Jet(value, -middle, -1.0, 1 - middle * half, -half, -half * (middle + half))
+        return Jet(*(np.where(narrow, near, far) for near, far in zip(series, jet, strict=True)))
+
     def log_moment(self, power: Array, k: Array) -> Array:
         return power**2 / 2
 
 
-class Logistic(SymmetricKernel):
+class Logistic(SymmetricKernel, LogConcaveKernel):
+    deviation = np.pi / 3**0.5
+
     def density_jet(self, z: Array, k: Array) -> Jet:
         odds = np.exp(-np.abs(z))
         return Jet(-np.abs(z) - 2 * np.log1p(odds), -np.tanh(z / 2), -2 * odds / (1 + odds) ** 2)
@@ -66,6 +115,21 @@ class Logistic(SymmetricKernel):
 
     def inverse_sf(self, log_sf: Array, k: Array) -> Array:
         return log1mexp(log_sf) - log_sf
+
+    def sf_jet(self, z: Array, k: Array) -> Jet:
+        excess = np.log1p(np.exp(-np.abs(z)))
+        log_sf = -np.maximum(z, 0) - excess
+        dz = -np.exp(np.minimum(z, 0) - excess)
+        return Jet(log_sf, dz, dz * np.exp(log_sf))
+
+    def span_jet(self, z: Array, width: Array) -> Jet:
+        # P = S(z)·F(z + width)·(1 − exp(−width)).
+        above, below, share = self.sf_jet(z, z), self.cdf_jet(z + width, z), -np.expm1(-width)
+        ratio = width / share
+        dk, dzk = width * below.dz + ratio - width, width * below.dzz
+        value = above.value + below.value + np.log(share)
+        dkk = dk + width * dzk - ratio * (ratio - width)
+        return Jet(value, above.dz + below.dz, above.dzz + below.dzz, dk, dzk, dkk)
 
     def log_moment(self, power: Array, k: Array) -> Array:
         return -np.log(np.sinc(power))
