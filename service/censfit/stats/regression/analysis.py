@@ -1,0 +1,159 @@
+"""The steps of one regression in order, and their price."""
+
+from dataclasses import dataclass, field, replace
+from typing import NamedTuple
+
+import numpy as np
+
+from censfit.stats.estimators.base import NORMAL_FAILURES
+from censfit.stats.intervals.choice import SurfaceChoice, for_surface
+from censfit.stats.intervals.method import Confidence, SurfaceMethod
+from censfit.stats.laws.model import Model
+from censfit.stats.laws.remarks import Remark
+from censfit.stats.likelihood.estimates import Estimates
+from censfit.stats.likelihood.surfaces import Peak
+from censfit.stats.numerics.arrays import Array, quietly
+from censfit.stats.numerics.matrices import invert_positive
+from censfit.stats.regression import cautions, hypotheses, quantities
+from censfit.stats.regression.conditions import Conditions
+from censfit.stats.regression.design import Design
+from censfit.stats.regression.fitting import Maximum
+from censfit.stats.regression.formula import Formula
+from censfit.stats.regression.hypotheses import Test
+from censfit.stats.regression.multistart import maximum
+from censfit.stats.regression.quantities import Parameters, Quantity
+from censfit.stats.regression.table import Table
+from censfit.stats.regression.units import MOST_SOURCES, units_of
+
+_FEW_FAILURES = Remark(
+    "low_coverage",
+    "There are so few failures for this many parameters that the bounds may miss more often than their level "
+    "says. Fix what is known, or use fewer terms.",
+)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Question(Confidence):
+    formula: Formula
+    interval: SurfaceChoice
+    at: Array
+    """The settings at which to predict, as (covariates, settings)."""
+    quantiles: Array
+    times: Array
+
+    def method(self, table: Table) -> SurfaceMethod | None:
+        """With many failures for each parameter, Wald's bounds are as good as any."""
+        free = len(self.formula.free)
+        is_large = table.failures >= NORMAL_FAILURES * max(1, free / 2)
+        return (
+            for_surface("wald" if self.interval == "auto" and is_large else self.interval) if free else None
+        )
+
+
+class Bounded(NamedTuple):
+    method: SurfaceMethod | None
+    form: str
+    tables: list[Array]
+    """For each kind of quantity: the estimates, the lower and the upper bounds, in the caller's units."""
+    warnings: list[Remark]
+
+
+@dataclass(frozen=True)
+class Analysis:
+    fit: Maximum | Remark
+    conditions: Conditions | None
+    own_fits: tuple[Model, Estimates] | None
+    bounded: Bounded | None = None
+    """Parameters, quantiles, reliabilities, means and, if there are any, acceleration factors."""
+    covariance: list[list[float]] = field(default_factory=list)
+    common_spread: Test | None = None
+    lack_of_fit: Test | None = None
+    terms: list[Test | None] = field(default_factory=list)
+    warnings: list[Remark] = field(default_factory=list)
+
+
+def price(question: Question, table: Table, conditions: Conditions | None) -> float:
+    """In rows of a Weibull fit."""
+    formula, groups = question.formula, len(conditions or ())
+    row = formula.family.kernel.cost * (1 + 1.5 * table.widths[-1] / len(table) + (table.entry is not None))
+
+    def evaluation(size: int, rows: int = len(table)) -> float:
+        return (rows * (row + 0.25 * size + 0.01 * size**2) + 100) * 0.2
+
+    size, searched = len(formula.free), table.entry is not None or bool(formula.spread_by)
+    fits = (2 + len(formula.covariates)) * evaluation(size) + (groups > 0) * evaluation(groups)
+    work = fits * (40 if searched else 6) + 2 * len(table) * len(formula.covariates)
+    predicted = question.at.shape[1] * (len(question.quantiles) + len(question.times) + 1)
+    columns, method = size + predicted + groups * bool(predicted), question.method(table)
+    if method is not None and method.needs_peak:
+        reference = 13 * min(len(table), 4 * MOST_SOURCES)
+        each = 16 * (evaluation(size) + 0.03 * size**3) + 2 * evaluation(size, reference)
+        work += columns * len(question.probabilities) * each * (2 if searched else 1)
+    return work + columns * (100 + size**2)
+
+
+@quietly
+def analyse(question: Question, table: Table, conditions: Conditions | None) -> Analysis:
+    """Raises `DependentTerm`."""
+    formula, rows = question.formula, table.informative
+    fit = maximum(
+        rows, *(Design.of(formula, terms, rows.values) for terms in (formula.location, formula.spread))
+    )
+    own_fits = None if conditions is None else conditions.own_fits(table, formula)
+    if isinstance(fit, Remark):
+        return Analysis(fit, conditions, own_fits)
+
+    common_spread = lack_of_fit = None
+    if conditions is not None and own_fits is not None:
+        common_spread, lack_of_fit = hypotheses.of_assumptions(table, fit, conditions, own_fits[1])
+    terms = hypotheses.of_terms(fit)
+    parameters = Parameters.of(fit.frame)
+    kinds = [parameters, *quantities.predictions(fit.frame, question.at, question.quantiles, question.times)]
+    warnings = list(cautions.failed_tests(formula, common_spread, lack_of_fit))
+    if question.at.shape[1]:
+        warnings += cautions.extrapolations(fit.frame, question.at)
+        if conditions is not None and table.family.log_time:
+            kinds.append(quantities.acceleration_factors(fit.frame, question.at[:, 0], conditions.settings))
+    bounded = bound(question, fit, kinds)
+    covariance = _covariance(fit, parameters, bounded.tables[0][0]).tolist()
+    warnings += bounded.warnings
+    return Analysis(
+        fit, conditions, own_fits, bounded, covariance, common_spread, lack_of_fit, terms, warnings
+    )
+
+
+def bound(question: Question, fit: Maximum, kinds: list[Quantity]) -> Bounded:
+    frame, theta, size = fit.frame, fit.theta[None], len(fit.theta)
+    law, method, form, warnings = frame.surface.law(theta), question.method(frame.table), "", []
+    working = np.full((3, sum(map(len, kinds))), np.nan)
+    working[0] = np.hstack([kind.working(law, np.arange(len(kind)))[0] for kind in kinds])
+    if method is not None:
+        peak = Peak(frame.surface, theta, (len(frame.table) + size**2) * size / 4, convex=frame.is_concave)
+        if method is for_surface("modified_root"):
+            peak = replace(peak, units=units_of(fit))
+        bounds = method.on_surface(
+            peak, [kind for kind in kinds if kind.varies.any()], question.probabilities
+        )
+        ends, form = working[1:][question.bounded_sides], bounds.form[0]
+        ends[:] = working[0]
+        ends[:, np.hstack([kind.varies for kind in kinds])] = bounds.ends[0]
+        warnings = [warning for warning, where in bounds.warnings.items() if where[0]]
+        if question.interval == "auto" and frame.table.failures < max(3, 2 * size) and not warnings:
+            warnings.append(_FEW_FAILURES)
+    tables, start = [], 0
+    for kind in kinds:
+        tables.append(kind.natural(working[:, start : (start := start + len(kind))]))
+    return Bounded(method, form, tables, warnings)
+
+
+def _covariance(fit: Maximum, parameters: Parameters, estimates: Array) -> Array:
+    surface, size = fit.frame.surface, len(fit.frame.origin)
+    jacobian = np.hstack((parameters.location.slopes, parameters.log_sigma.slopes))
+    if surface.rows.has_level:
+        # The location's coordinates are γ·exp(−t).
+        jacobian[:, :size] *= np.exp(-fit.theta[size])
+        jacobian[:, size] -= jacobian[:, :size] @ fit.theta[:size]
+    if parameters.logged:
+        jacobian[-1] *= estimates[-1]
+    covariance = jacobian @ invert_positive(-surface(fit.theta[None])[2])[0] @ jacobian.T
+    return (covariance + covariance.T) / 2

@@ -1,0 +1,136 @@
+"""The log-likelihood of any regression, with late entry and a spread that depends on covariates.
+
+On a standardised axis z = exp(ρ)·(exp(t)·y − x·γ), where ρ = known + v·α. The coordinates are γ, then t if
+the spread has a free constant, then α.
+"""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from censfit.stats.laws.kernels.base import Jet
+from censfit.stats.laws.kernels.location_scale import LogConcaveKernel
+from censfit.stats.likelihood.concave import Parts, row_jet
+from censfit.stats.numerics.arrays import Array, Batch, Index, row_chunks
+
+_MOST_CANCELLED = 1e9
+"""Far out in a tail a row and its entry cancel. Beyond this a search would climb on rounding errors."""
+
+
+class Coefficients(NamedTuple):
+    """Multiples of the columns of the two designs, on the standardised axis."""
+
+    location: Array
+    log_slope: Array
+
+
+class _Piece(NamedTuple):
+    """The terms of some rows, as (samples, rows), with the slopes of z as (samples, coordinates, rows)."""
+
+    rows: Index
+    sign: float
+    jet: Jet
+    stretches: bool
+    """Whether the terms depend on the slope t + ρ other than through z."""
+    z: Array
+    slopes: Array
+
+
+@dataclass(frozen=True)
+class StandardRows:
+    kernel: LogConcaveKernel
+    x: Array
+    v: Array
+    """With a first row of ones if `has_level`."""
+    has_level: bool
+    known: Array
+    y: Array
+    width: Array
+    entry: Array | None
+    weight: Array
+    parts: Parts
+
+    def pieces(self, theta: Array) -> Iterator[_Piece]:
+        for kind, rows in self.parts:
+            yield self._piece(theta, kind, rows, self.y[rows], 1.0)
+        if self.entry is not None:
+            late = np.flatnonzero(self.entry > -np.inf)
+            for part in row_chunks(0, len(late)):
+                yield self._piece(theta, "right", late[part], self.entry[late[part]], -1.0)
+
+    def _piece(self, theta: Array, kind: str, rows: Index, y: Array, sign: float) -> _Piece:
+        level, first = len(self.x), len(self.x) + self.has_level
+        x, v = self.x[:, rows], self.v[self.has_level :, rows]
+        rho = self.known[rows] + theta[:, first:] @ v if len(v) else self.known[None, rows]
+        log_slope = rho + theta[:, level:first] if self.has_level else rho
+        slope, factor = np.exp(log_slope), -np.exp(rho)
+        slopes = np.empty((*theta.shape, len(y)))
+        slopes[:, :level] = factor[:, None] * x
+        stretched = slope * y
+        z = stretched + factor * (theta[:, :level] @ x)
+        if self.has_level:
+            slopes[:, level] = stretched
+        if len(v):
+            slopes[:, first:] = z[:, None] * v
+        jet = row_jet(self.kernel, kind, z, slope * self.width[rows] if kind == "interval" else z)
+        if kind == "exact":
+            jet = Jet(jet.value + log_slope, jet.dz, jet.dzz, np.ones((1, len(y))))
+        return _Piece(rows, sign, jet, kind in ("exact", "interval"), z, slopes)
+
+    def each(self, theta: Array) -> tuple[Array, Array]:
+        """One unit's log-likelihood, as (samples, rows), and its score, as (samples, rows, coordinates)."""
+        values, scores = np.zeros((len(theta), len(self.y))), np.zeros((*theta.shape, len(self.y)))
+        for rows, sign, jet, stretches, _, slopes in self.pieces(theta):
+            score = slopes * jet.dz[:, None]
+            if stretches:
+                score[:, len(self.x) :] += jet.dk[:, None] * self.v[:, rows]
+            values[:, rows] += sign * jet.value
+            scores[..., rows] += sign * score
+        return values, scores.mT
+
+
+@dataclass(frozen=True)
+class RegressionSurface(Batch):
+    rows: StandardRows
+    """Shared by the whole batch."""
+    size: Array
+
+    def law(self, theta: Array) -> Coefficients:
+        level = len(self.rows.x)
+        location, log_slope = theta[..., :level], theta[..., level:]
+        return Coefficients(
+            location * np.exp(-log_slope[..., :1]) if self.rows.has_level else location, log_slope
+        )
+
+    def __call__(self, theta: Array) -> tuple[Array, Array, Array]:
+        own, level = self.rows, len(self.rows.x)
+        first = level + own.has_level
+        (value, cancelled), gradient = np.zeros((2, len(theta))), np.zeros(theta.shape)
+        hessian = np.zeros((*theta.shape, theta.shape[1]))
+        # The columns that are added to the Hessian together with their transpose.
+        mixed = np.zeros(hessian.shape)
+        for rows, sign, jet, stretches, z, slopes in own.pieces(theta):
+            weight, v = sign * own.weight[rows], own.v[:, rows]
+            total, pull = jet.value @ weight, (weight * jet.dz)[:, None]
+            value += total
+            if sign < 0:
+                cancelled += total
+            score = np.vecdot(slopes, pull)
+            gradient += score
+            hessian += (slopes * (weight * jet.dzz)[:, None]) @ slopes.mT
+            if own.has_level:
+                hessian[:, level, level] += score[:, level]
+            if first < theta.shape[1]:
+                varying = v[own.has_level :]
+                mixed[..., first:] += (slopes * pull) @ varying.T
+                hessian[:, first:, first:] -= (varying * (pull * z[:, None])) @ varying.T
+            if stretches:
+                gradient[:, level:] += (weight * jet.dk) @ v.T
+                if np.ndim(jet.dzk):
+                    mixed[..., level:] += (slopes * (weight * jet.dzk)[:, None]) @ v.T
+                    hessian[:, level:, level:] += (v * (weight * jet.dkk)[:, None]) @ v.T
+        if own.entry is not None:
+            value[cancelled > _MOST_CANCELLED * np.maximum(1, self.size / 1000)] = np.nan
+        return value, gradient, hessian + mixed + mixed.mT
