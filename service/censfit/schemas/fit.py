@@ -52,8 +52,10 @@ class MeanPrediction(Bounded):
 
 
 class Predictions(Response):
-    """Under truncation these are for the truncated law; with `age`, given survival to that age."""
+    """With `age`, these are given survival to that age."""
 
+    law: str = "truncated"
+    """As asked for: `truncated`, or `parent` for the population before any truncation."""
     age: float | None
     quantiles: list[QuantilePrediction]
     reliability: list[ReliabilityPrediction]
@@ -89,6 +91,10 @@ class LimitLaw(Response):
     formula: str
     parameters: dict[str, float | None]
     log_likelihood: float | None
+    std_errors: dict[str, float] | None
+    """Of the parameters that the limit law estimates. Null for methods that do not follow the likelihood."""
+    covariance: Covariance | None
+    """Of the limit law's own maximum-likelihood fit."""
 
 
 class NoEstimate(Response):

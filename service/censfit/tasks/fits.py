@@ -12,9 +12,9 @@ from censfit.stats.analysis import Analysis
 from censfit.stats.analysis.procedure import Procedure
 from censfit.stats.data.samples import Samples
 from censfit.stats.intervals.method import SIMULATED
-from censfit.stats.laws.model import LEFT, RIGHT
+from censfit.stats.laws.model import LEFT, RIGHT, Model
 from censfit.stats.laws.remarks import Remark
-from censfit.stats.numerics.arrays import quietly
+from censfit.stats.numerics.arrays import Array, quietly
 from censfit.tasks.answers import AnswerWriter, finite, interval_of, standard_errors_of
 from censfit.tasks.protocol import Outcome
 
@@ -25,7 +25,8 @@ _INFINITE_PREDICTION = Remark(
 )
 _LIMIT_PREDICTIONS = Remark(
     "predictions_from_limit",
-    "There is no estimate, so the predictions are the limit law's and have no bounds.",
+    "There is no estimate, so the predictions are the limit law's. Any bounds are over the whole family and "
+    "its limits.",
 )
 _DISTANCES = ("anderson_darling", "cramer_von_mises", "kolmogorov_smirnov")
 
@@ -102,7 +103,8 @@ class _Writer:
         return fit
 
     def bounded(self, column: int) -> dict[str, Any]:
-        promised = self.procedure.bounded_sides if self.found and self.interval is not None else None
+        is_bounded = self.found or (self.estimates.limit[self.at] and column >= len(self.model.free))
+        promised = self.procedure.bounded_sides if is_bounded and self.interval is not None else None
         return self.writer.bounded(self.values[column], (self.lower[column], self.upper[column]), promised)
 
     def parameters(self, covariance: dict[str, Any] | None) -> dict[str, Any]:
@@ -120,21 +122,27 @@ class _Writer:
         model = self.model
         if not self.found or self.procedure.covariance == "none" or not model.free:
             return None
+        values = self.values[: len(model.free)]
+        return self.in_units(
+            model, values, self.analysis.covariance[self.at], self.analysis.covariance_method[self.at]
+        )
+
+    def in_units(
+        self, model: Model, values: list[float], covariance: Array, method: str
+    ) -> dict[str, Any] | None:
         # A truncation point at 0 or infinity has no variance.
         kept, units = [], []
-        for i, name in enumerate(model.free):
-            unit = self.values[i] if model.family.is_positive(name) else 1.0
-            if unit > 0 and math.isfinite(self.values[i]):
+        for i, (name, value) in enumerate(zip(model.free, values, strict=True)):
+            unit = value if model.family.is_positive(name) else 1.0
+            if unit > 0 and math.isfinite(value):
                 kept.append(i)
                 units.append(unit)
-        working = self.analysis.covariance[self.at].tolist()
+        working = covariance.tolist()
         matrix = [
             [working[min(i, j)][max(i, j)] * (unit * other) for j, other in zip(kept, units, strict=True)]
             for i, unit in zip(kept, units, strict=True)
         ]
-        return self.writer.covariance(
-            [model.free[i] for i in kept], matrix, self.analysis.covariance_method[self.at]
-        )
+        return self.writer.covariance([model.free[i] for i in kept], matrix, method)
 
     def predictions(self) -> dict[str, Any] | None:
         asked, has_limit = self.procedure.predictions, self.estimates.limit[self.at] is not None
@@ -147,6 +155,7 @@ class _Writer:
             self.writer.warnings.append(_INFINITE_PREDICTION)
         columns: Iterator[dict[str, Any]] = map(self.bounded, range(first, len(self.values)))
         return {
+            "law": "parent" if asked.parent else "truncated",
             "age": asked.age,
             "quantiles": [{"probability": probability, **next(columns)} for probability in asked.quantiles],
             "reliability": [{"time": time, **next(columns)} for time in asked.times],
@@ -180,7 +189,13 @@ class _Writer:
         limit = None
         if family is not None:
             values = self.estimates.limit_values_at(np.array([self.at]))
+            covariance = None
+            if (own := self.analysis.limit_covariance[self.at]) is not None:
+                estimates = [float(own.values[name][0]) for name in own.model.free]
+                covariance = self.in_units(own.model, estimates, own.matrix, "observed_information")
             limit = {
+                "covariance": covariance,
+                "std_errors": covariance and standard_errors_of(covariance),
                 "family": family.name,
                 "formula": family.formula,
                 "parameters": {

@@ -7,7 +7,7 @@ from censfit.stats.analysis.procedure import Procedure
 from censfit.stats.data.designs import TypeII
 from censfit.stats.data.samples import Samples
 from censfit.stats.estimators.rank_regression import RankRegression
-from censfit.stats.intervals.low_coverage import LOW_COVERAGE
+from censfit.stats.intervals.low_coverage import low_coverage
 from censfit.stats.laws.families import FAMILIES
 from censfit.stats.laws.model import Model
 from tests.stats.field_data import WEIBULL, counted_and_repeated, field, observed
@@ -105,7 +105,7 @@ def test_default_intervals_cover(plan, interval):
 def test_few_failures_before_a_time_limit_get_a_warning():
     samples = field([np.arange(1.0, 31)] * 2, [np.arange(30) < 24, np.arange(30) < 25])
     analysis = analyse(samples, Procedure(Model(FAMILIES["weibull"]), RankRegression(), replicates=99))
-    assert analysis.estimates.warnings[LOW_COVERAGE].tolist() == [True, False]
+    assert analysis.estimates.warnings[low_coverage(0.95)].tolist() == [True, False]
 
 
 def test_over_http_a_huge_count_of_failures_is_refused_and_of_survivors_is_not(client):

@@ -3,14 +3,17 @@
 import numpy as np
 
 from censfit.stats.analysis.bounding import bound
+from censfit.stats.analysis.cautions import below_zero
 from censfit.stats.analysis.fitting import fit, formula_covariances, likelihood_peak
+from censfit.stats.analysis.limit_laws import PARENT_NOT_DETERMINED, limit_covariances, parent_unknown
 from censfit.stats.analysis.procedure import Procedure
 from censfit.stats.analysis.resampling import judge_fits, resample, with_refits
 from censfit.stats.analysis.result import Analysis
 from censfit.stats.data.samples import Samples
 from censfit.stats.intervals.choice import choose
-from censfit.stats.intervals.low_coverage import LOW_COVERAGE
+from censfit.stats.intervals.low_coverage import low_coverage
 from censfit.stats.intervals.method import Fitted, having
+from censfit.stats.intervals.rounding import ROUNDED_TIMES, is_rounded
 from censfit.stats.numerics.arrays import Array, quietly
 
 __all__ = ["Analysis", "analyse"]
@@ -37,6 +40,7 @@ def analyse(
 
 def _steps(samples: Samples, procedure: Procedure, spare_work: float, seeds: Array | None) -> Analysis:
     estimates = fit(samples, procedure)
+    estimates.warn(is_rounded(samples), ROUNDED_TIMES)
     peak = likelihood_peak(samples, procedure, estimates)
     methods, covers_poorly = choose(procedure.interval, procedure, samples, estimates, peak)
     covariances = formula_covariances(samples, procedure, estimates)
@@ -48,10 +52,18 @@ def _steps(samples: Samples, procedure: Procedure, spare_work: float, seeds: Arr
     covariances = with_refits(covariances, procedure, refits)
     distances, misfits = judge_fits(samples, procedure, refits)
     working = procedure.quantities.estimated(estimates)
+    undetermined, windowed = parent_unknown(samples, procedure, estimates)
+    if procedure.predictions is not None and procedure.predictions.parent:
+        working[windowed] = np.nan
+    else:
+        # These predictions are for the units in sight, while bounds would be for the population.
+        methods = np.where(windowed, np.array(None), methods)
     fitted = Fitted(samples, estimates, peak, working, covariances.formula, covariances.reported, refits)
     bounded = bound(procedure, fitted, methods)
 
-    doubts = {LOW_COVERAGE: covers_poorly & methods.astype(bool)}
+    doubts = below_zero(procedure, samples, estimates) | {PARENT_NOT_DETERMINED: undetermined}
+    if covers_poorly.any():
+        doubts[low_coverage(procedure.level)] = covers_poorly & methods.astype(bool)
     for warnings in (skipped, misfits, covariances.warnings, bounded.warnings, doubts):
         for remark, where in warnings.items():
             estimates.warn(where, remark)
@@ -64,6 +76,7 @@ def _steps(samples: Samples, procedure: Procedure, spare_work: float, seeds: Arr
         first_reason=np.empty(len(samples), object),
         covariance=covariances.reported,
         covariance_method=covariances.method,
+        limit_covariance=limit_covariances(samples, procedure, estimates),
         interval_method=methods,
         interval_form=bounded.form,
         estimate=estimate,

@@ -20,12 +20,23 @@ def bound(question: Question, fitted: Fitted, methods: Array) -> Bounded:
     size, quantities = len(methods), question.quantities
     bounded = Bounded(np.full((size, 2, quantities.size), np.nan), np.empty(size, object), {})
     for method, index in by_method(methods):
-        own = method.bounds(question, fitted if len(index) == size else fitted.take(index))
+        own_fit = fitted if len(index) == size else fitted.take(index)
+        own = method.bounds(question, own_fit)
         natural = quantities.within_support(quantities.natural(own.ends))
         for name, ends in own.points.items():
             natural[:, :, question.model.free.index(name)] = ends
+        _keep_possible(natural, question, own_fit)
         bounded.bounds[index, method.confidence(question).bounded_sides] = natural
         bounded.form[index] = own.form
         for remark, where in own.warnings.items():
             bounded.warnings.setdefault(remark, np.zeros(size, bool))[index] = where
     return bounded
+
+
+def _keep_possible(ends: Array, question: Question, fitted: Fitted) -> None:
+    model = question.model
+    # At a limit law the parameters have no estimate to go with bounds.
+    ends[fitted.estimates.limit.astype(bool), :, : len(model.free)] = np.nan
+    if model.free_location:
+        position, first_failure = model.free.index("location"), fitted.samples.core[0]
+        ends[:, :, position] = np.minimum(ends[:, :, position], first_failure[:, None])

@@ -17,6 +17,8 @@ class Analysis(Batch):
     covariance: Array
     """On the working scale."""
     covariance_method: Array
+    limit_covariance: Array
+    """A `LimitCovariance`, or None."""
     interval_method: Array
     """An `IntervalMethod`, or None."""
     interval_form: Array

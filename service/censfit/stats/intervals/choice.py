@@ -4,14 +4,22 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
+from censfit.stats.data.compression import compressed_rows
 from censfit.stats.data.samples import FIXED_COUNT_SCHEMES, Samples
 from censfit.stats.intervals.bootstrap import BOOTSTRAP
+from censfit.stats.intervals.chi_square import CHI_SQUARE
 from censfit.stats.intervals.likelihood_ratio import LIKELIHOOD_RATIO
-from censfit.stats.intervals.low_coverage import few_for_the_profile, hard_for_the_estimator
+from censfit.stats.intervals.low_coverage import (
+    few_for_the_correction,
+    few_for_the_profile,
+    hard_for_the_estimator,
+)
 from censfit.stats.intervals.method import IntervalMethod, Question, SurfaceMethod, having
 from censfit.stats.intervals.modified_root import MODIFIED_ROOT
 from censfit.stats.intervals.pivotal import PIVOTAL
+from censfit.stats.intervals.rounding import ROUNDED_TIMES
 from censfit.stats.intervals.rule import Rule, nearly_normal
+from censfit.stats.intervals.student_t import STUDENT_T
 from censfit.stats.intervals.threshold_rules import THRESHOLD_RULES
 from censfit.stats.intervals.wald import WALD
 from censfit.stats.intervals.zero_failures import ZERO_FAILURES
@@ -34,12 +42,24 @@ UNSIMULATED = '"interval": "likelihood_ratio" or "wald"'
 
 _PIVOTAL_FAILURES = 100
 """Beyond this, pivots take long to simulate and the next best interval is as good."""
+_SEARCHED_ROWS = 10_000
+"""With more, a limit law's bounds take long, and are given only when asked for by name."""
 _STUDENTIZED_FAILURES = 15
 """Below this, bootstrap-t is nearly exact where the profile likelihood covers 88 to 94%."""
 
 
-def _quick_to_simulate(question: Question, samples: Samples, _: Estimates | None) -> Array:
-    return (samples.exact.total <= _PIVOTAL_FAILURES) & PIVOTAL.reaches_tail(question)
+def _unrounded(question: Question, samples: Samples, estimates: Estimates | None) -> Array:
+    """Pivots are exact only for exact times."""
+    return ~np.asarray(False if estimates is None else estimates.warnings.get(ROUNDED_TIMES, False))
+
+
+def _quick_to_simulate(question: Question, samples: Samples, estimates: Estimates | None) -> Array:
+    few = (samples.exact.total <= _PIVOTAL_FAILURES) & PIVOTAL.reaches_tail(question)
+    return few & _unrounded(question, samples, estimates)
+
+
+def _not_stopped_at_a_failure(question: Question, samples: Samples, _: Estimates | None) -> Array:
+    return MODIFIED_ROOT.suits(samples)
 
 
 def _small_planned_test(question: Question, samples: Samples, _: Estimates | None) -> Array:
@@ -48,15 +68,18 @@ def _small_planned_test(question: Question, samples: Samples, _: Estimates | Non
 
 
 AUTO = (
+    Rule(CHI_SQUARE, _unrounded),
+    Rule(STUDENT_T, _unrounded),
     Rule(PIVOTAL, _quick_to_simulate),
     *THRESHOLD_RULES,
     Rule(WALD, nearly_normal, hard_for_the_estimator),
     Rule(BOOTSTRAP, _small_planned_test, hard_for_the_estimator),
-    Rule(MODIFIED_ROOT, lambda _, samples, __: MODIFIED_ROOT.suits(samples)),
+    Rule(MODIFIED_ROOT, _not_stopped_at_a_failure, few_for_the_correction),
     Rule(LIKELIHOOD_RATIO, None, few_for_the_profile),
     Rule(BOOTSTRAP, None, hard_for_the_estimator),
 )
 """A sample gets the first row that applies to it."""
+_BY_PIVOTS = Rule(CHI_SQUARE), Rule(STUDENT_T), Rule(PIVOTAL)
 
 
 class Choice(NamedTuple):
@@ -78,10 +101,24 @@ def choose(
     if len(peakless := np.flatnonzero(~peak.found)):
         peakless = peakless[having(methods[peakless], "needs_peak")]
         methods[peakless], covers_poorly[peakless] = WALD, False
-    methods[~estimates.found] = None
+    if not estimates.found.all():
+        methods[~estimates.found] = None
+        methods[_bounded_at_a_limit(asked, question, samples, estimates, peak)] = LIKELIHOOD_RATIO
     if asked != "none" and ZERO_FAILURES.applies(question, samples):
         methods[samples.failures == 0] = ZERO_FAILURES
     return Choice(methods, covers_poorly & estimates.found)
+
+
+def _bounded_at_a_limit(
+    asked: IntervalChoice, question: Question, samples: Samples, estimates: Estimates, peak: Estimates
+) -> Array:
+    """A limit law's predictions have the bounds of the whole family, where the likelihood may be used."""
+    by_likelihood = asked == "auto" or getattr(BY_REQUEST.get(asked), "needs_peak", False)
+    wanted = (
+        by_likelihood and question.predictions is not None and LIKELIHOOD_RATIO.applies(question, samples)
+    )
+    has_limit = estimates.limit.astype(bool) & (peak.found | peak.limit.astype(bool))
+    return wanted & has_limit & ((asked != "auto") | (compressed_rows(samples) <= _SEARCHED_ROWS))
 
 
 def for_surface(asked: SurfaceChoice) -> SurfaceMethod | None:
@@ -93,10 +130,10 @@ def _first_rules(asked: str, question: Question, samples: Samples, estimates: Es
     methods, poor = np.full(len(samples), None), np.zeros(len(samples), bool)
     if not question.model.free:
         return Choice(methods, poor)
-    if asked != "auto":
+    if asked not in ("auto", PIVOTAL.name):
         return Choice(np.full(len(samples), BY_REQUEST.get(asked)), poor)
     left = np.ones(len(samples), bool)
-    for method, when, covers_poorly in AUTO:
+    for method, when, covers_poorly in AUTO if asked == "auto" else _BY_PIVOTS:
         if not method.applies(question, samples):
             continue
         here = left & (when is None or when(question, samples, estimates))

@@ -34,9 +34,18 @@ def add_points(bounds: Bounds, question: Question, fitted: Fitted, moved: Candid
         if moved is not None and question.predictions is not None and question.tail < 0.5 and len(at):
             candidates = moved(question, fitted.take(at), name, PointInterval(*(part[at] for part in point)))
             ends[:, at] = _widest(ends[:, at], candidates, question)
+        if len(at := np.flatnonzero(np.isinf(fitted.working[:, len(model.free) :]).any(1))):
+            ends[:, at] = _off_the_edge(ends[:, at], question, fitted.take(at), name, point.outer[at])
         pair = (point.outer, point.inner) if name == LEFT else (point.inner, point.outer)
         exact[name] = np.column_stack(pair)[:, question.bounded_sides]
     return Bounds(ends.swapaxes(0, 1), bounds.form, bounds.warnings, exact)
+
+
+def _off_the_edge(ends: Array, question: Question, fitted: Fitted, name: str, outer: Array) -> Array:
+    """A reliability of 0 or 1 beyond the estimated point is neither under every point of its interval."""
+    fit = question.mle.estimate(fitted.samples, question.model.fixing(**{name: outer}))
+    moved = np.where(np.isinf(fitted.working), question.quantities.estimated(fit), np.nan)
+    return _widest(ends, [moved], question)
 
 
 def ellipse(probabilities: Array) -> Iterator[tuple[float, Array]]:
@@ -50,6 +59,8 @@ def _widest(ends: Array, candidates: list[Array], question: Question) -> Array:
     every, lower = np.array(np.broadcast_arrays(ends, *candidates)), question.probabilities < 0.5
     widened: Array = np.fmax.reduce(every)
     widened[lower] = np.fmin.reduce(every)[lower]
+    # A bound that could not be computed stays so.
+    widened[np.isnan(ends) & bool(len(question.model.free) - len(question.model.unknown_points))] = np.nan
     parameters = slice(len(question.model.free))
     widened[..., parameters] = ends[..., parameters]
     return widened

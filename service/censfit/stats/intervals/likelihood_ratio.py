@@ -1,23 +1,22 @@
 """Likelihood-ratio bounds: where the signed root r = ±√(2[ℓ(θ̂) − ℓ(θ̃)]) of the profile reaches z."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 
 import numpy as np
-from scipy.special import ndtr
 
+from censfit.stats.data.compression import compressed_rows
 from censfit.stats.data.samples import Samples
 from censfit.stats.intervals.extreme_error import ANGLES, add_points, ellipse
 from censfit.stats.intervals.likelihood_region import Region, deviates_of, open_unless_settled
+from censfit.stats.intervals.limit_regions import reach_of_limits
 from censfit.stats.intervals.method import ROWS_OF_OVERHEAD, Bounds, Fitted, Question, SurfaceMethod, Work
 from censfit.stats.intervals.profile_search import Extreme
 from censfit.stats.intervals.truncation_points import PointInterval, point_interval, points_cost
+from censfit.stats.laws.model import Model
 from censfit.stats.laws.remarks import Remark
 from censfit.stats.likelihood.estimates import Estimates
-from censfit.stats.likelihood.fit_surfaces import peaks
-from censfit.stats.likelihood.log_likelihood import Likelihood
-from censfit.stats.likelihood.multistart import other_heights
-from censfit.stats.likelihood.quantities import Parameter
+from censfit.stats.likelihood.fit_surfaces import layouts
+from censfit.stats.likelihood.quantities import Parameter, Quantity
 from censfit.stats.likelihood.surfaces import Function, Peak
 from censfit.stats.numerics.arrays import Array
 
@@ -36,14 +35,17 @@ class LikelihoodRatio(SurfaceMethod):
 
     def cost(self, question: Question, samples: Samples) -> Work:
         model, quantities = question.model, question.quantities
-        fit = (samples.filled_rows + ROWS_OF_OVERHEAD) * max(question.mle.cost(samples, model), 4)
+        fit = (compressed_rows(samples) + ROWS_OF_OVERHEAD) * max(question.mle.cost(samples, model), 4)
         bound = _COST * fit + 50 * quantities.cost / quantities.size
         again = len(ANGLES) * len(model.unknown_points) * (quantities.size - len(model.free))
         each = bound * (quantities.size + again) * len(question.probabilities)
         return Work(each + (again > 0) * len(ANGLES) * points_cost(question, samples), {})
 
     def bounds(self, question: Question, fitted: Fitted) -> Bounds:
-        bounds = self._of_fit(question, fitted.samples, fitted.peak, deviates_of(question.probabilities))
+        model, found = question.model, fitted.estimates.found
+        regular = Parameter(model, np.arange(len(model.free) - len(model.unknown_points)))
+        deviates = np.tile(deviates_of(question.probabilities), len(found))
+        bounds = self.of_family(question, model, fitted.samples, fitted.peak, deviates, regular)
         return add_points(bounds, question, fitted, _with_point_moved)
 
     def on_surface(self, peak: Peak, functions: Sequence[Function], probabilities: Array) -> Bounds:
@@ -62,39 +64,65 @@ class LikelihoodRatio(SurfaceMethod):
         """The bounds to report in place of the plain ones, with their form and warnings."""
         return plain, "plain", {}
 
-    def _of_fit(self, question: Question, samples: Samples, fit: Estimates, deviates: Array) -> Bounds:
-        """NaN for truncation points."""
-        model, quantities = question.model, question.quantities
-        whole = Bounds.of(np.full((len(deviates), len(samples), quantities.size), np.nan), "plain")
-        regular = Parameter(model, np.arange(len(model.free) - len(model.unknown_points)))
-        functions = [regular, *(kind for kind, _ in quantities.kinds[1:])]
-        columns = np.r_[regular.arguments, len(model.free) : quantities.size]
-        for index, peak in peaks(samples, model, fit, samples.width + quantities.cost):
-            if isinstance(peak.surface, Likelihood):
-                floor = peak.surface(peak.theta)[0] - deviates[0] ** 2 / 2
-                rivals = other_heights(peak.surface, samples.take(index), floor, peak.theta)
-                convex = not peak.surface.terms.conditioned and model.family.shape_name not in model.free
-                peak = replace(peak, rivals=rivals.swapaxes(0, 1), convex=convex)
-            own = self.on_surface(self.prepared(peak, samples.take(index)), functions, ndtr(deviates[:, 0]))
-            ends = whole.ends[index]
-            ends[:, :, columns] = own.ends
-            whole.put(index, replace(own, ends=ends), len(samples))
+    def of_family(
+        self,
+        question: Question,
+        model: Model,
+        samples: Samples,
+        fit: Estimates,
+        deviates: Array,
+        parameters: Parameter | None,
+    ) -> Bounds:
+        """Over the family and its limit laws, for the predictions and the given parameters.
+
+        `fit` is that of `model`, and may be a limit law. `deviates` are the roots, as (bounds, samples).
+        """
+        quantities = question.quantities
+        whole = Bounds.of(np.full((*deviates.shape, quantities.size), np.nan), "plain")
+        for index, layout in layouts(samples, model, fit):
+            own_fit, own_deviates = fit.take(index), deviates[:, index]
+            kinds: list[Quantity] = [kind for kind, _ in quantities.kinds[1:]]
+            columns = np.arange(len(question.model.free), quantities.size)
+            if parameters is not None and len(parameters.arguments) and own_fit.found[0]:
+                kinds, columns = [parameters, *kinds], np.append(parameters.arguments, columns)
+            if not len(columns):
+                continue
+            floor = own_fit.log_likelihood - own_deviates[0] ** 2 / 2
+            peak = layout.peak(own_fit.values, own_fit.found, floor, layout.samples.width + quantities.cost)
+            if not peak.theta.shape[1]:
+                continue
+            top = None if own_fit.found[0] else own_fit.log_likelihood
+            region = Region.of(self.prepared(peak, layout.samples), kinds, own_deviates, top)
+            furthest, is_whole = map(np.ravel, reach_of_limits(layout, kinds, region.top, own_deviates))
+            found = region.extremes(skipped=furthest == np.inf)
+            plain = np.maximum(np.where(is_whole, found.bound, open_unless_settled(found)), furthest)
+            bounds, form, warnings = self.corrected(
+                region, found, np.where(furthest == np.inf, np.inf, plain)
+            )
+            ends = whole.ends[index].swapaxes(0, 1)
+            ends[:, :, columns] = region.ends(bounds)
+            whole.put(index, Bounds.of(ends, form, warnings), len(samples))
         return whole
 
 
 def _with_point_moved(question: Question, fitted: Fitted, name: str, _: PointInterval) -> list[Array]:
-    model, samples, quantities = question.model, fitted.samples, question.quantities
-    candidates = [quantities.estimated(fitted.peak)]
-    for fall, remaining in ellipse(question.probabilities):
-        point = point_interval(samples, model, question.mle, fitted.peak, name, -np.expm1(-fall), False).outer
-        moved = question.mle.estimate(samples, model.fixing(**{name: point}))
-        ends, found = np.full((len(remaining), len(samples), quantities.size), np.nan), moved.found
-        if found.any():
-            ends[:, found] = LIKELIHOOD_RATIO._of_fit(
-                question, samples.take(found), moved.take(found), remaining[:, None]
-            ).ends.swapaxes(0, 1)
-        candidates += [ends, quantities.estimated(moved)]
-    return candidates
+    """Each place on the ellipse is one more copy of the samples."""
+    model, quantities, size = question.model, question.quantities, len(fitted.samples)
+    falls, remaining = zip(*ellipse(question.probabilities), strict=True)
+    copies = fitted.take(np.tile(np.arange(size), len(falls)))
+    levels = np.repeat(-np.expm1(-np.array(falls)), size)
+    point = point_interval(copies.samples, model, question.mle, copies.peak, name, levels, False).outer
+    moved = model.fixing(**{name: point})
+    fit = question.mle.estimate(copies.samples, moved)
+    deviates = np.repeat(np.transpose(remaining), size, 1)
+    ends = LIKELIHOOD_RATIO.of_family(question, moved, copies.samples, fit, deviates, None).ends.swapaxes(
+        0, 1
+    )
+    return [
+        quantities.estimated(fitted.peak),
+        *np.split(ends, len(falls), 1),
+        *np.split(quantities.estimated(fit), len(falls)),
+    ]
 
 
 LIKELIHOOD_RATIO = LikelihoodRatio()

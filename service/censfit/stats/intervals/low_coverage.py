@@ -11,11 +11,21 @@ from censfit.stats.laws.remarks import Remark
 from censfit.stats.likelihood.estimates import Estimates
 from censfit.stats.numerics.arrays import Array
 
-LOW_COVERAGE = Remark(
-    "low_coverage",
-    "In simulations of this method at about this sample size, some 95% intervals covered the truth less than "
-    "90% of the time. Treat the bounds as optimistic.",
-)
+
+def low_coverage(level: float) -> Remark:
+    return Remark(
+        "low_coverage",
+        "In simulations of this method on samples like this one, some bounds missed the truth at least "
+        "twice as "
+        f"often as they should. At the {100 * level:.6g}% asked for, that is a coverage of "
+        f"{100 * max(2 * level - 1, 0):.6g}% or less. Treat the bounds as optimistic.",
+    )
+
+
+def few_for_the_correction(question: Question, samples: Samples, estimates: Estimates) -> Array:
+    return (samples.failures < 3) | (
+        _can_reach_a_limit(question) & few_for_the_profile(question, samples, estimates)
+    )
 
 
 def few_for_the_profile(question: Question, samples: Samples, estimates: Estimates) -> Array:

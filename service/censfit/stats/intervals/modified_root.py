@@ -83,7 +83,7 @@ class ModifiedRoot(LikelihoodRatio):
 UNCORRECTED = Remark(
     "low_coverage",
     "Some bounds lie where the fit is close to a limit of the model, so they are plain likelihood-ratio "
-    "bounds without the small-sample correction. Each may miss about twice as often as the level says.",
+    "bounds without the small-sample correction. Each may miss twice as often as the level asked for allows.",
 )
 
 

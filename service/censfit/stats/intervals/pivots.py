@@ -94,11 +94,13 @@ def bounds_from_pivots(law: Law, pivots: Pivots, quantities: Quantities, probabi
     bounds = np.full((len(probabilities), len(law.mu), quantities.size), np.nan)
     for kind, columns in quantities.kinds if len(pivots.shift) else ():
         for column, argument in enumerate(kind.arguments, columns.start):
-            bounds[:, :, column] = _bounds(law, pivots, kind, argument, probabilities)
+            bounds[:, :, column] = bound_from_pivots(law, pivots, kind, argument, probabilities)
     return bounds
 
 
-def _bounds(law: Law, pivots: Pivots, kind: Quantity, argument: float, probabilities: Array) -> Array:
+def bound_from_pivots(
+    law: Law, pivots: Pivots, kind: Quantity, argument: float, probabilities: Array
+) -> Array:
     family, ratio, k = law.family, np.exp(pivots.log_ratio), np.ravel(law.k)[:1]
 
     def on_axis(z: Array | float) -> Array:

@@ -37,7 +37,13 @@ def points_cost(question: Question, samples: Samples) -> Array:
 
 
 def point_interval(
-    samples: Samples, model: Model, mle: Estimator, peak: Estimates, name: str, level: float, two_sided: bool
+    samples: Samples,
+    model: Model,
+    mle: Estimator,
+    peak: Estimates,
+    name: str,
+    level: Array | float,
+    two_sided: bool,
 ) -> PointInterval:
     """`peak` is the fit of `mle`; its log-likelihood is the supremum even if it is a limit law."""
     hidden = unknown_points.hides_right_point(samples, model) & (name != LEFT)
@@ -71,7 +77,7 @@ def point_interval(
         tolerances = {"fatol": 1e-6, "xrtol": 1e-9}
         ends = find_root(excess_fall, bracket, args=(np.append(bounded, behind),), tolerances=tolerances)
         outer[bounded], inner[behind] = np.split(np.where(ends.success, ends.x, np.nan), [len(bounded)])
-    if z < 0:
+    if np.any(z < 0):
         # A one-sided bound at a level under a half lies on the far side of the estimate.
         inner[behind], outer[behind] = outer[behind], inner[behind]
     return PointInterval(point_at(inner, everyone), point_at(outer, everyone), ~hidden)

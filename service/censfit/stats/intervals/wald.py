@@ -12,6 +12,7 @@ from censfit.stats.laws.law import Law
 from censfit.stats.likelihood.delta_method import standard_errors, surface_errors
 from censfit.stats.likelihood.surfaces import Function, Peak
 from censfit.stats.numerics.arrays import Array
+from censfit.stats.numerics.matrices import is_known
 
 
 class Wald(SurfaceMethod):
@@ -21,6 +22,8 @@ class Wald(SurfaceMethod):
     def bounds(self, question: Question, fitted: Fitted) -> Bounds:
         errors = _errors(question, fitted, fitted.covariance)
         ends = fitted.working + ndtri(question.probabilities)[:, None, None] * errors
+        if len(at := np.flatnonzero(np.isinf(fitted.working[:, len(question.model.free) :]).any(1))):
+            ends[:, at] = _off_the_edge(ends[:, at], question, fitted.take(at))
         return add_points(Bounds.of(ends, "plain"), question, fitted, _with_point_moved)
 
     def on_surface(self, peak: Peak, functions: Sequence[Function], probabilities: Array) -> Bounds:
@@ -31,6 +34,23 @@ class Wald(SurfaceMethod):
 def _errors(question: Question, fitted: Fitted, covariance: Array) -> Array:
     values, failures = fitted.estimates.values, fitted.samples.failures
     return standard_errors(covariance, question.model, values, failures, question.quantities)
+
+
+def _off_the_edge(ends: Array, question: Question, fitted: Fitted) -> Array:
+    """An infinite mean, or a reliability of 0 or 1, has no standard error.
+
+    It takes its range over the points of the confidence ellipsoid where each parameter is least and greatest.
+    """
+    model, covariance, values = question.model, fitted.covariance, dict(fitted.estimates.values)
+    axes = np.nan_to_num(covariance / np.sqrt(np.diagonal(covariance, axis1=1, axis2=2))[:, None])
+    steps = ndtri(question.tail) * np.concatenate((axes, -axes), 2).T
+    for position, name in enumerate(model.free):
+        values[name] = model.from_working(name, model.to_working(name, values[name]) + steps[:, position])
+    tips = np.concatenate((question.quantities.working(Law.of(model.family, values)), fitted.working[None]))
+    spanned = np.where(
+        (question.probabilities < 0.5)[:, None, None], np.fmin.reduce(tips), np.fmax.reduce(tips)
+    )
+    return np.where(np.isinf(fitted.working) & is_known(covariance)[:, None], spanned, ends)
 
 
 def _with_point_moved(question: Question, fitted: Fitted, name: str, point: PointInterval) -> list[Array]:

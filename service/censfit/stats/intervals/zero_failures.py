@@ -22,15 +22,18 @@ _ONE_SIDED = Remark(
 )
 
 
+def has_constant_rate(model: Model, samples: Samples | None) -> bool:
+    """Whether the only unknown is a rate of failure that is constant in time^shape."""
+    weibull = isinstance(model.family.kernel, SmallestExtremeValue)
+    bounded = RIGHT in model.points or (samples is not None and samples.has_cutoff)
+    return weibull and model.free == ("scale",) and not bounded
+
+
 class ZeroFailures(IntervalMethod):
     name = "zero_failures"
 
     def objection(self, question: Question, samples: Samples | None = None) -> str | None:
-        model = question.model
-        weibull = isinstance(model.family.kernel, SmallestExtremeValue)
-        if samples is not None and samples.has_cutoff:
-            return "A unit with a cutoff is known to fail."
-        if weibull and model.free == ("scale",) and RIGHT not in model.points and question.sides != "upper":
+        if has_constant_rate(question.model, samples) and question.sides != "upper":
             return None
         return "Without failures there are only lower bounds, and those need a known Weibull shape."
 

@@ -4,36 +4,105 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
+from scipy.special import xlog1py, xlogy
 
+from censfit.stats.data.compression import compressed
 from censfit.stats.data.samples import Rows, Samples
+from censfit.stats.laws.families.base import Values
 from censfit.stats.laws.law import Law
 from censfit.stats.laws.model import LEFT, RIGHT, Model
 from censfit.stats.likelihood import unknown_points
 from censfit.stats.likelihood.estimates import Estimates
-from censfit.stats.likelihood.log_likelihood import Derivatives, Likelihood
-from censfit.stats.likelihood.surfaces import Peak
-from censfit.stats.numerics.arrays import Array, Batch
+from censfit.stats.likelihood.log_likelihood import INTERCEPT, LOG_SLOPE, Derivatives, Likelihood
+from censfit.stats.likelihood.multistart import _starts
+from censfit.stats.likelihood.surfaces import Peak, Surface
+from censfit.stats.numerics.arrays import Array, Batch, same_rows
+from censfit.stats.numerics.newton import maximise
 from censfit.stats.numerics.special import log1mexp
 
+_NEAR_ENOUGH = 0.1
+"""A search towards a limit law stops once a step gains less, before it is lost on the plateau."""
 
-def peaks(samples: Samples, model: Model, fit: Estimates, rows: float) -> Iterator[tuple[Array, Peak]]:
-    """Positions of samples, with their peak.
 
-    A point that comes from an extreme stays there, as it does for any values of the other parameters.
+@dataclass(frozen=True)
+class Layout:
+    """Samples whose likelihoods share their coordinates, with each truncation point on its extreme.
+
+    Such a point stays there for any values of the other parameters, unless it is `hidden`.
     """
+
+    samples: Samples
+    model: Model
+    hidden: bool
+    """Whether the right point is unknown and lies behind censored units. `model` has the end of the test."""
+
+    @property
+    def regular_samples(self) -> Samples:
+        return unknown_points.failures_alone(self.samples) if self.hidden else self.samples
+
+    @property
+    def share_term(self) -> Array | float:
+        """The most that the count of failures adds to the log-likelihood of `regular_samples`."""
+        failures, units = self.samples.failures, self.samples.units
+        return (
+            xlogy(failures, failures / units) + xlog1py(units - failures, -failures / units)
+            if self.hidden
+            else 0.0
+        )
+
+    def peak(self, values: Values, found: Array, floor: Array, rows: float) -> Peak:
+        """At `values` where those were `found`, and else at a point on the way to the supremum."""
+        likelihood = Likelihood.of(self.regular_samples, self.model)
+        hidden = HiddenPoint.of(self.samples, likelihood) if self.hidden else None
+        surface: Surface = hidden or likelihood
+        theta = likelihood.theta(Law.of(self.model.family, values))
+        theta = theta if hidden is None else hidden.with_share(theta)
+        family = self.model.family
+        convex = not likelihood.terms.conditioned and family.shape_name not in self.model.free
+        if not likelihood.free or (found.all() and (convex or not is_bumpy(likelihood))):
+            return Peak(surface, theta, rows, convex=convex)
+
+        starts = rival_starts(likelihood, self.regular_samples)
+        index = np.tile(np.arange(len(theta)), len(starts))
+        flat = starts.reshape(len(index), -1)
+        flat = flat if hidden is None else hidden.take(index).with_share(flat)
+        ends = maximise(surface.take(index), flat, enough=_NEAR_ENOUGH, cautious=True)
+        heights = np.nan_to_num(ends.value, nan=-np.inf).reshape(len(starts), -1).T
+        rivals = ends.theta.reshape(len(starts), len(theta), -1).swapaxes(0, 1)
+        theta = np.where(found[:, None], theta, rivals[np.arange(len(theta)), heights.argmax(1)])
+        return Peak(
+            surface, theta, rows, np.where((heights > floor[:, None])[..., None], rivals, theta[:, None])
+        )
+
+
+def is_bumpy(likelihood: Likelihood) -> bool:
+    return likelihood.terms.conditioned or likelihood.base.family.kernel.multimodal
+
+
+def rival_starts(likelihood: Likelihood, samples: Samples) -> Array:
+    """As (starts, samples, coordinates)."""
+    starts, coordinates = _starts(likelihood, samples), likelihood.coordinates
+    if INTERCEPT not in coordinates or LOG_SLOPE in coordinates or not np.any(likelihood.base.right < np.inf):
+        return starts
+    # With a scale far beyond the right point, the shape may be free to go anywhere.
+    plateau = starts[:1].copy()
+    plateau[..., coordinates.index(INTERCEPT)] = -6.0
+    return np.concatenate((starts, plateau))
+
+
+def layouts(samples: Samples, model: Model, fit: Estimates) -> Iterator[tuple[Array, Layout]]:
+    """The samples that have a peak or a limit law, in groups that are alike in that and in their layout."""
     hidden = unknown_points.hides_right_point(samples, model)
-    for index, is_hidden in ((np.flatnonzero(~hidden), False), (np.flatnonzero(hidden), True)):
-        if not len(index):
-            continue
-        part, values = samples.take(index), fit.take(index).values
-        known = model.fixing(**{point: values[point] for point in model.unknown_points})
-        law = Law.of(model.family, values)
-        if is_hidden:
-            surface = HiddenPoint.of(part, known)
-            yield index, Peak(surface, surface.theta(law), rows)
-        elif known.free:
-            likelihood = Likelihood.of(part, known)
-            yield index, Peak(likelihood, likelihood.theta(law), rows)
+    for index in same_rows(hidden, fit.found, fit.limit.astype(bool)):
+        if fit.found[index[0]] or fit.limit[index[0]]:
+            part = samples if len(index) == len(samples) else samples.take(index)
+            known = model.take(index)
+            if model.unknown_points:
+                extremes = {LEFT: part.exact.earliest, RIGHT: unknown_points.end_of_test(part)}
+                known = known.fixing(**{point: extremes[point] for point in model.unknown_points})
+            if "location" not in model.fixed:
+                part = compressed(part, model.family.log_time)
+            yield index, Layout(part, known, bool(hidden[index[0]]))
 
 
 @dataclass(frozen=True)
@@ -51,13 +120,14 @@ class HiddenPoint(Batch):
     censored: Array
 
     @classmethod
-    def of(cls, samples: Samples, model: Model) -> "HiddenPoint":
-        end = unknown_points.end_of_test(samples)
-        failed = Likelihood.of(unknown_points.failures_alone(samples), model.fixing(**{RIGHT: end}))
-        terms, none = failed.terms, Rows.none(len(samples))
-        ends = np.column_stack((end, np.broadcast_to(model.fixed.get(LEFT, -np.inf), end.shape)))
+    def of(cls, samples: Samples, failed: Likelihood) -> "HiddenPoint":
+        terms, none, end = failed.terms, Rows.none(len(samples)), failed.base.right[:, 0]
+        ends = np.column_stack((end, np.broadcast_to(np.ravel(failed.base.left), end.shape)))
         y = terms.standardised(ends, failed.base)
-        tails = Rows(np.where(y > -np.inf, y, 0), np.where(y > -np.inf, [1.0, -1.0], 0))
+        counted = y > -np.inf
+        tails = Rows(np.where(counted, y, 0), np.where(counted, [1.0, -1.0], 0))
+        # A law of infinite mass on the right is sure to outlive any time.
+        tails = none if failed.base.family.needs == "right" else tails
         tail_terms = replace(terms, exact=none, right=tails, left=none, interval=none, constant=0 * end)
         return cls(failed, replace(failed, terms=tail_terms), samples.right.total)
 
@@ -65,14 +135,16 @@ class HiddenPoint(Batch):
     def size(self) -> Array:
         return self.failed.size
 
-    def theta(self, law: Law) -> Array:
-        regular = self.failed.theta(law)
+    def with_share(self, regular: Array) -> Array:
+        """The coordinates with the best s for these."""
         excess = self.outliving(regular)[0] - np.log(self.censored / (self.censored + self.size))
         return np.column_stack((regular, np.sqrt(np.maximum(excess, 0))))
 
     def law(self, theta: Array) -> Law:
         law = self.failed.law(theta[..., :-1])
-        log_outliving = replace(law, right=np.array(np.inf)).log_sf(law.right) - theta[..., -1:] ** 2
+        log_outliving = -(theta[..., -1:] ** 2)
+        if law.family.needs != "right":
+            log_outliving = log_outliving + replace(law, right=np.array(np.inf)).log_sf(law.right)
         return replace(law, right=unknown_points.point_for_share(law, log1mexp(log_outliving)))
 
     def __call__(self, theta: Array) -> Derivatives:

@@ -1,7 +1,7 @@
 """What intervals are given for: parameters and predictions, each on a scale where it is nearly normal."""
 
 from abc import ABC, abstractmethod
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -23,6 +23,8 @@ class Predictions:
     mean: bool = True
     parent: bool = False
     """For the law before truncation."""
+    hazards: tuple[float, ...] = ()
+    """Times at which to give the hazard rate."""
 
 
 @dataclass(frozen=True)
@@ -32,6 +34,7 @@ class Quantity(ABC):
     model: Model
     arguments: Array
     age: float | None = None
+    parent: bool = False
 
     @abstractmethod
     def working(self, law: Law, arguments: Array) -> Array:
@@ -44,10 +47,32 @@ class Quantity(ABC):
     @property
     def plain(self) -> bool:
         """Whether it is of the whole law, neither truncated nor given an age."""
-        return self.age is None and not self.model.points
+        return self.age is None and (self.parent or not self.model.points)
 
     def survivors(self, law: Law) -> Law:
+        """The law that is asked about."""
+        if self.parent and LEFT in self.model.points:
+            # A limit law on linear time starts where its family does.
+            starts_at_zero = self.model.family.positive_times and not law.family.log_time
+            law = replace(law, left=np.array(0.0 if starts_at_zero else -np.inf))
+        if self.parent and RIGHT in self.model.points:
+            law = replace(law, right=np.array(np.inf))
         return law if self.age is None else law.between(self.age)
+
+    def open_ends(self, law: Law) -> tuple[Array, Array]:
+        """Whether a limit law, as it is asked about, has infinite mass at the left, and at the right."""
+        law, needs = self.survivors(law), law.family.needs
+        left = (law.z(law.left) == -np.inf) & (needs in ("left", "both"))
+        right = (law.right == np.inf) & (needs in ("right", "both"))
+        return np.broadcast_arrays(np.atleast_2d(left), right)  # type: ignore[return-value]
+
+    def is_proper(self, law: Law) -> Array:
+        return ~np.logical_or(*self.open_ends(law))
+
+    def at_open_ends(self, law: Law, signs: Array) -> Array:
+        """The limit of sign × the working value as all mass escapes to the open ends; else NaN."""
+        left, right = self.open_ends(law)
+        return np.where(np.where(signs > 0, right, left), np.inf, -np.inf) + 0 * self.arguments
 
 
 class Parameter(Quantity):
@@ -76,7 +101,7 @@ class _Time(Quantity):
 
     def to_working(self, time: Array, law: Law) -> Array:
         if self.age is not None:
-            time = np.where(self.age < law.right, time, np.nan)
+            time = np.where(self.age < self.survivors(law).right, time, np.nan)
         return time if self.origin is None else np.log(time - self.origin)
 
     def natural(self, working: Array) -> Array:
@@ -98,6 +123,11 @@ class Mean(_Time):
     def working(self, law: Law, arguments: Array) -> Array:
         return self.to_working(self.survivors(law).mean(), law) + arguments
 
+    def at_open_ends(self, law: Law, signs: Array) -> Array:
+        # Mass that escapes to the left may leave a tail heavy enough for any mean.
+        limit = super().at_open_ends(law, signs)
+        return np.where((signs > 0) & (limit < 0), np.nan, limit)
+
 
 class Reliability(Quantity):
     def working(self, law: Law, arguments: Array) -> Array:
@@ -106,18 +136,37 @@ class Reliability(Quantity):
     def natural(self, working: Array) -> Array:
         return np.exp(-np.exp(-working))
 
+    def at_open_ends(self, law: Law, signs: Array) -> Array:
+        own = self.survivors(law)
+        outside = (own.z(self.arguments) <= own.z(own.left)) | (self.arguments >= own.right)
+        return np.where(outside, -np.inf, super().at_open_ends(law, signs))
+
+
+class Hazard(Quantity):
+    def working(self, law: Law, arguments: Array) -> Array:
+        law = self.survivors(law)
+        return law.log_pdf(arguments) - law.log_sf(arguments)
+
+    def natural(self, working: Array) -> Array:
+        return np.exp(working)
+
+    def at_open_ends(self, law: Law, signs: Array) -> Array:
+        return np.nan * signs * self.arguments
+
 
 class Quantities:
-    """The columns of every table of estimates and bounds: free parameters, quantiles, times, the mean."""
+    """The columns of estimates and bounds: free parameters, quantiles, times, mean, hazards."""
 
     def __init__(self, model: Model, predictions: Predictions | None) -> None:
         self.model, self.predictions = model, predictions
         kinds: list[Quantity] = [Parameter(model, np.arange(len(model.free)))]
         if predictions is not None:
+            given = predictions.age, predictions.parent
             kinds += [
-                Quantile(model, np.array(predictions.quantiles, float), predictions.age),
-                Reliability(model, np.array(predictions.times, float), predictions.age),
-                Mean(model, np.zeros(int(predictions.mean)), predictions.age),
+                Quantile(model, np.array(predictions.quantiles, float), *given),
+                Reliability(model, np.array(predictions.times, float), *given),
+                Mean(model, np.zeros(int(predictions.mean)), *given),
+                Hazard(model, np.array(predictions.hazards, float), *given),
             ]
         self.kinds: list[tuple[Quantity, slice]] = []
         self.size = 0
@@ -150,6 +199,8 @@ class Quantities:
         if self.predictions is not None:
             for index, law in estimates.laws(self.model.family):
                 table[index] = self.working(law)
+                if law.family.needs:
+                    table[index] = np.where(self.kinds[-1][0].is_proper(law), table[index], np.nan)
         for position, name in enumerate(self.model.free):
             table[:, position] = self.model.to_working(name, estimates.values[name])
         return table
@@ -162,9 +213,9 @@ class Quantities:
 
     def within_support(self, table: Array) -> Array:
         """No predicted time lies before the age or outside known truncation points, whatever the fit."""
-        fixed = self.model.fixed
         for kind, columns in self.kinds:
             if isinstance(kind, _Time) and not kind.plain:
+                fixed = {} if kind.parent else self.model.fixed
                 earliest = np.maximum(fixed.get(LEFT, -np.inf), -np.inf if kind.age is None else kind.age)
                 table[..., columns] = np.clip(table[..., columns], earliest, fixed.get(RIGHT, np.inf))
         return table

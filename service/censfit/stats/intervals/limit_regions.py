@@ -1,0 +1,197 @@
+"""What the limit laws add to a likelihood region.
+
+A limit law whose likelihood is above the region's floor lies in the region's closure. The parameters that run
+off on the way to it then have no bound, and every prediction's range includes the limit law's own.
+"""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+import numpy as np
+from scipy.special import expit
+
+from censfit.stats.intervals.likelihood_region import Region, open_unless_settled
+from censfit.stats.laws.families.base import Limit, Role
+from censfit.stats.laws.law import Law, column
+from censfit.stats.laws.model import LEFT, RIGHT, Model
+from censfit.stats.laws.runaway import fates
+from censfit.stats.likelihood.fit_surfaces import Layout
+from censfit.stats.likelihood.log_likelihood import Derivatives
+from censfit.stats.likelihood.maximum import fit_limit
+from censfit.stats.likelihood.quantities import Parameter, Quantile, Quantity, Reliability
+from censfit.stats.likelihood.surfaces import Function, Peak, Surface
+from censfit.stats.numerics.arrays import Array, Batch
+from censfit.stats.numerics.special import softplus
+
+
+class Reach(NamedTuple):
+    """As (bounds, samples, columns)."""
+
+    furthest: Array
+    """The largest sign × function over the limit laws in the region; −∞ if there are none."""
+    is_whole: Array
+    """Whether there are some, and `furthest` is known for each: a search that runs off then finds no more."""
+
+
+def reach_of_limits(layout: Layout, kinds: Sequence[Quantity], top: Array, deviates: Array) -> Reach:
+    """`deviates` are the signed roots, as (bounds, samples)."""
+    shape = *deviates.shape, sum(len(kind.arguments) for kind in kinds)
+    furthest, reached, unknown = np.full(shape, -np.inf), np.zeros(shape, bool), np.zeros(shape, bool)
+    model = layout.model
+    fixed = {name: value for name, value in model.fixed.items() if name not in model.points}
+    parts = [
+        part
+        for limit in (model.family.limits(fixed) if model.family.limits else [])
+        for part in _of_limit_law(limit, layout, kinds, top, deviates)
+    ]
+    for index, own in [*parts, *_of_constant_share(layout, kinds, top, deviates)]:
+        furthest[:, index] = np.fmax(furthest[:, index], own)
+        reached[:, index] = True
+        unknown[:, index] |= np.isnan(own)
+    return Reach(furthest, reached & ~unknown)
+
+
+def _of_limit_law(
+    limit: Limit, layout: Layout, kinds: Sequence[Quantity], top: Array, deviates: Array
+) -> Iterator[tuple[Array, Array]]:
+    """The samples whose region it touches, with the largest sign × function; NaN where that is not known."""
+    floor = top - deviates[0] ** 2 / 2
+    fit = fit_limit(limit, layout.regular_samples, layout.model)
+    if fit is None or not len(index := np.flatnonzero(fit.log_likelihood + layout.share_term > floor)):
+        return
+    fit, model = fit.take(index), layout.model.take(index)
+    free = [name for name in limit.family.parameters if name not in limit.fixed]
+    own = Model.known(limit.family, {name: value for name, value in fit.values.items() if name not in free})
+    own_layout = Layout(layout.samples.take(index), own, layout.hidden)
+    peak = own_layout.peak(fit.values, fit.found, floor[index], layout.samples.width)
+    if not len(inside := np.flatnonzero(peak.surface(peak.theta)[0] > floor[index])):
+        return
+    start = layout.samples.core[0][index] if isinstance(limit.starts_at, str) else limit.starts_at
+    left = np.maximum(model.fixed.get(LEFT, -np.inf), -np.inf if start is None else start)
+    right = None if layout.hidden else column(model.fixed.get(RIGHT, np.inf))
+    peak = replace(peak, surface=_Unwindowed(peak.surface, column(left), right)).take(inside)
+    index, law = index[inside], peak.surface.law(peak.theta)
+    signs = np.sign(deviates[:, index, None])
+
+    def over_region(functions: Sequence[Function], skipped: Array) -> list[Array]:
+        if peak.theta.shape[1]:
+            region = Region.of(peak, functions, deviates[:, index], top[index])
+            found = region.extremes(np.broadcast_to(skipped, region.shape).ravel())
+            # A limit law's own search can run off only towards another limit on the family's list.
+            table = found.bound.reshape(region.shape)
+        else:
+            values = [kind.working(law, kind.arguments) + 0 * signs[0] for kind in functions]
+            table = signs * np.hstack(values)
+        return np.split(table, np.cumsum([len(kind.arguments) for kind in functions[:-1]]), -1)
+
+    predictions = [kind for kind in kinds if not isinstance(kind, Parameter)]
+    fate = fates(model.family, limit, model.free) if len(predictions) < len(kinds) else {}
+    carried = Parameter(own, np.arange(len(own.free) * any(isinstance(end, str) for end in fate.values())))
+    improper = ~predictions[0].is_proper(law) if predictions else np.zeros((1, 1), bool)
+    skipped = np.hstack(
+        [0 * carried.arguments + 0 * improper, *(improper + 0 * kind.arguments for kind in predictions)]
+    )
+    of_carried, *found = over_region([carried, *predictions], skipped > 0) if skipped.size else [np.empty(0)]
+    columns = []
+    for name in model.free if len(predictions) < len(kinds) else ():
+        ends = fate.get(name)
+        if isinstance(ends, str):
+            columns.append(of_carried[..., own.free.index(ends), None])
+        else:
+            columns.append(
+                np.nan * signs if ends is None else np.where(np.isin(signs, ends), np.inf, -np.inf)
+            )
+    for kind, table in zip(predictions, found, strict=True):
+        columns.append(np.where(improper, kind.at_open_ends(law, signs), table))
+    yield index, np.concatenate(columns, -1)
+
+
+@dataclass(frozen=True)
+class _Unwindowed(Batch):
+    """A limit law is fitted from the first entry to the last cutoff, but predicts for the model's range."""
+
+    surface: Surface
+    left: Array
+    right: Array | None
+
+    @property
+    def size(self) -> Array:
+        return self.surface.size
+
+    def __call__(self, theta: Array) -> Derivatives:
+        return self.surface(theta)
+
+    def law(self, theta: Array) -> Law:
+        law: Law = self.surface.law(theta)
+        return replace(law, left=self.left, right=law.right if self.right is None else self.right)
+
+
+def _of_constant_share(
+    layout: Layout, kinds: Sequence[Quantity], top: Array, deviates: Array
+) -> Iterator[tuple[Array, Array]]:
+    """Where each unit was looked at once, an ever wider law tends to one share failed at all times."""
+    samples, model = layout.samples, layout.model
+    family = model.family
+    widens = family.slope_name or (family.shape_name if family.name == "gamma" else None)
+    if (
+        model.points
+        or samples.is_conditioned
+        or not samples.left.width
+        or not {widens, family.mu_name} <= set(model.free)
+    ):
+        return
+    failed = samples.left.total
+    surviving = np.where((samples.right.time > 0) | (not family.positive_times), samples.right.count, 0).sum(
+        1
+    )
+    binomial, theta = _Binomial(failed, failed + surviving), np.log(failed / surviving)[:, None]
+    near = (failed == samples.failures) & (binomial(theta)[0] > top - deviates[0] ** 2 / 2)
+    if not len(index := np.flatnonzero(near)):
+        return
+    root, signs = np.abs(deviates[0, index]), np.sign(deviates[:, index, None])
+    region = Region.of(
+        Peak(binomial, theta, 1, convex=True).take(index), [_LogOdds()], np.array([-root, root]), top[index]
+    )
+    least, most = expit(region.ends(open_unless_settled(region.extremes())))
+    share, columns = np.where(signs > 0, least, most), []
+    for kind in kinds:
+        own = np.full((*signs.shape[:2], len(kind.arguments)), np.nan)
+        if isinstance(kind, Parameter):
+            widest = 1 if family.parameters[str(widens)] is Role.SIGMA else -1
+            own[..., model.free.index(str(widens))] = np.where(signs == widest, np.inf, -np.inf)[..., 0]
+        elif isinstance(kind, Reliability) and kind.age is None:
+            own[:] = np.where(
+                (kind.arguments > 0) | (not family.log_time), -signs * np.log(-np.log1p(-share)), -np.inf
+            )
+        elif isinstance(kind, Quantile) and kind.age is None:
+            own[:] = np.where(signs * (kind.arguments - share) > 0, np.inf, -np.inf)
+        columns.append(own)
+    yield index, np.concatenate(columns, -1)
+
+
+@dataclass(frozen=True)
+class _Binomial(Batch):
+    """In the log odds of having failed."""
+
+    size: Array
+    units: Array
+
+    def __call__(self, theta: Array) -> Derivatives:
+        odds, share = theta[:, 0], expit(theta)
+        gradient = self.size[:, None] - self.units[:, None] * share
+        return (
+            self.size * odds - self.units * softplus(odds),
+            gradient,
+            (-self.units[:, None] * share * (1 - share))[..., None],
+        )
+
+    def law(self, theta: Array) -> Array:
+        return theta
+
+
+class _LogOdds:
+    arguments = np.zeros(1)
+
+    def working(self, law: Array, arguments: Array) -> Array:
+        return law
