@@ -66,7 +66,10 @@ class Estimates(Batch):
         usable = np.ones(len(self), bool)
         for name in model.free:
             if name not in model.points:
-                usable &= np.abs(model.to_working(name, self.values[name])) < _largest(model, name)
+                working = model.to_working(name, self.values[name])
+                usable &= np.abs(working) < (708.0 if model.family.is_positive(name) else np.inf)
+                if name == model.family.shape_name:
+                    usable &= working < model.family.largest_log_shape
         self.reject(self.found & ~usable, OUT_OF_RANGE, model)
 
     def tend_to(self, where: Array, family: Family, values: Values, log_likelihood: Array) -> None:
@@ -102,7 +105,3 @@ class Estimates(Batch):
             if name in self.limit_values and not np.isnan(value := self.limit_values[name][index]).all():
                 values[name] = np.where(np.isnan(value), absent, value)
         return values
-
-
-def _largest(model: Model, name: str) -> float:
-    return 708.0 if model.family.is_positive(name) else np.inf

@@ -1,5 +1,6 @@
 """A family: z = slope·(g(x − location) − mu) follows a kernel, where g is the log or the identity."""
 
+import math
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from enum import Enum
@@ -46,6 +47,8 @@ class Family:
     """The limits that stay within reach when the given parameters are fixed."""
     near_limit_law: bool = False
     """Whether ordinary samples, untruncated, often fit a limit law about as well."""
+    largest_log_shape: float = math.inf
+    """Beyond it the likelihood's curvature is lost in rounding."""
     needs: Literal["left", "right", "both"] | None = None
     """The sides on which an improper law must be truncated."""
 

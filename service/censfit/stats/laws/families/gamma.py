@@ -25,4 +25,5 @@ GAMMA = Family(
     LogGamma(),
     {"shape": Role.SHAPE, "scale": Role.SCALE},
     limits=_limits,
+    largest_log_shape=30.0,
 )

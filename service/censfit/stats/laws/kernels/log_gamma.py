@@ -7,10 +7,15 @@ from scipy import special
 
 from censfit.stats.laws.kernels.base import Jet, Kernel
 from censfit.stats.numerics.arrays import Array
+from censfit.stats.numerics.special import log1mexp
 
 _UNDERFLOW = 1e-280
 _LOG_UNDERFLOW = np.log(_UNDERFLOW)
 _FRACTION_TERMS = 24
+_LARGE = 1e4
+"""From this shape on, terms of the size of the shape cancel, and other forms take over."""
+_SERIES_FROM = -4.3
+"""Below this standard score, SciPy's tails of a large shape are a slow series that it cuts off too soon."""
 
 
 class LogGamma(Kernel):
@@ -19,27 +24,33 @@ class LogGamma(Kernel):
 
     def density_jet(self, z: Array, k: Array) -> Jet:
         shape, time = np.exp(k), np.exp(z)
-        dk = shape * (z - special.digamma(shape))
-        value = shape * z - time - special.gammaln(shape)
+        dz, dk = shape - time, shape * (z - special.digamma(shape))
+        if np.any(large := shape > _LARGE):
+            dz = np.where(large, -shape * np.expm1(z - k), dz)
+            dk = np.where(large, shape * (z - k) + 1 / 2 + 1 / (12 * shape), dk)
         dkk = dk - shape**2 * special.zeta(2, shape)
-        return Jet(value, shape - time, -time, dk, np.broadcast_to(shape, dk.shape), dkk)
+        return Jet(_log_density(z, k), dz, -time, dk, np.broadcast_to(shape, dk.shape), dkk)
 
     def log_sf(self, z: Array, k: Array) -> Array:
-        return _log_tail(special.gammaincc, special.gammainc, _far_upper_tail, z, k)
+        return _log_tail(z, k, upper=True)
 
     def log_cdf(self, z: Array, k: Array) -> Array:
-        return _log_tail(special.gammainc, special.gammaincc, _far_lower_tail, z, k)
+        return _log_tail(z, k, upper=False)
 
     def inverse_sf(self, log_sf: Array, k: Array) -> Array:
         log_sf, shape = np.broadcast_arrays(log_sf, np.exp(k))
-        upper = log_sf < -0.693
+        large = (shape > _LARGE) & (log_sf < 0) & (log_sf > _LOG_UNDERFLOW)
+        upper, lower = ~large & (log_sf < -0.693), ~large & ~(log_sf < -0.693)
         time = np.empty(log_sf.shape)
+        time[large] = _large_quantile(log_sf[large], shape[large])
         time[upper] = special.gammainccinv(shape[upper], np.exp(log_sf[upper]))
-        time[~upper] = special.gammaincinv(shape[~upper], -np.expm1(log_sf[~upper]))
+        time[lower] = special.gammaincinv(shape[lower], -np.expm1(log_sf[lower]))
         z = np.log(np.atleast_1d(time)).reshape(time.shape)
         if (far := (log_sf < _LOG_UNDERFLOW) & (log_sf > -np.inf)).any():
             goal, shape = log_sf[far], shape[far]
-            z[far] = self._descend_to(goal, np.log(2 * (shape - goal)), np.log(shape), steps=20)
+            # Bernstein's inequality gives a start just above the root.
+            above = np.log(shape + np.sqrt(-2 * shape * goal) - goal)
+            z[far] = self._descend_to(goal, above, np.log(shape), steps=5)
         return z
 
     def sf_jet(self, z: Array, k: Array) -> Jet:
@@ -54,29 +65,62 @@ class LogGamma(Kernel):
         jet = self._tail_jet(log_tail(z, k), density, sign)
         # The log of a tail near 1 changes as fast as the density itself.
         step = 0.01 / np.maximum(np.sqrt(1 + np.exp(k)), np.where(jet.value > -0.01, np.abs(density.dk), 0))
-        far_down, down, up, far_up = (log_tail(z, k + i * step) - jet.value for i in (-2, -1, 1, 2))
-        dk = (8 * (up - down) - (far_up - far_down)) / (12 * step)
+        # For a large shape such steps would drown in rounding, so z moves too, keeping its standard score.
+        large = np.exp(k) > _LARGE
+        step, offset = np.where(large, 0.002, step), np.where(large, z - k, 0)
+        far_down, down, up, far_up = (
+            log_tail(z + large * move + offset * np.expm1(-move / 2), k + move) - jet.value
+            for move in (-2 * step, -step, step, 2 * step)
+        )
+        speed = large - offset / 2
+        dk = (8 * (up - down) - (far_up - far_down)) / (12 * step) - speed * jet.dz
+        dzk = jet.dz * (density.dk - dk)
         dkk = (16 * (up + down) - (far_up + far_down)) / (12 * step**2)
-        return jet._replace(dk=dk, dzk=jet.dz * (density.dk - dk), dkk=dkk)
+        dkk -= speed * (2 * dzk + speed * jet.dzz) + jet.dz * offset / 4
+        return jet._replace(dk=dk, dzk=dzk, dkk=dkk)
 
     def log_moment(self, power: Array, k: Array) -> Array:
         return np.log(special.poch(np.exp(k), power))
 
 
-Tail = Callable[[Array, Array], Array]
+def _large_quantile(log_sf: Array, shape: Array) -> Array:
+    """The Cornish-Fisher expansion, whose error is of the order of shape^−2.5 standard deviations."""
+    w, root = -special.ndtri_exp(log_sf), np.sqrt(shape)
+    terms = (
+        w * (9 * w**4 + 256 * w**2 - 433) / 38880,
+        -(3 * w**4 + 7 * w**2 - 16) / 810,
+        w * (w**2 - 7) / 36,
+        (w**2 - 1) / 3,
+        w,
+    )
+    return shape + sum(term * root**power for power, term in enumerate(terms, -3))
 
 
-def _log_tail(tail: Tail, other_tail: Tail, far_tail: Tail, z: Array, k: Array) -> Array:
-    z, shape = np.broadcast_arrays(z, np.exp(k))
+def _log_density(z: Array, k: Array) -> Array:
+    shape = np.exp(k)
+    value = shape * z - np.exp(z) - special.gammaln(shape)
+    if np.any(large := shape > _LARGE):
+        stirling = (k - np.log(2 * np.pi)) / 2 - 1 / (12 * shape)
+        return np.where(large, stirling - shape * (np.expm1(z - k) - (z - k)), value)
+    return value
+
+
+def _log_tail(z: Array, k: Array, *, upper: bool) -> Array:
+    tail, other_tail = (special.gammaincc, special.gammainc)[:: 1 if upper else -1]
+    z, k, shape = np.broadcast_arrays(z, k, np.exp(k))
     time = np.exp(z)
-    mass = tail(shape, time)
+    finite = np.isfinite(z) & np.isfinite(time)
+    low = (shape > _LARGE) & finite & (time < shape + _SERIES_FROM * np.sqrt(shape))
+    mass = tail(shape, np.where(low, np.nan, time))
     log_mass = np.log(np.atleast_1d(mass)).reshape(z.shape)
     near_one = mass > 0.99
     log_mass[near_one] = np.log1p(-other_tail(shape[near_one], time[near_one]))
-    far = (mass < _UNDERFLOW) & np.isfinite(z) & np.isfinite(time)
-    if far.any():
-        z, shape, time = z[far], shape[far], time[far]
-        log_mass[far] = shape * z - time - special.gammaln(shape) + far_tail(shape, time)
+    if (far := (mass < _UNDERFLOW) & finite).any():
+        ratio = (_far_upper_tail if upper else _far_lower_tail)(shape[far], time[far])
+        log_mass[far] = _log_density(z[far], k[far]) + ratio
+    if low.any():
+        log_cdf = _log_density(z[low], k[low]) + _far_lower_tail(shape[low], time[low])
+        log_mass[low] = log1mexp(log_cdf) if upper else log_cdf
     return log_mass
 
 
