@@ -1,12 +1,14 @@
 import numpy as np
 import pytest
 from scipy import integrate, stats
+from scipy.optimize import isotonic_regression
 
 from censfit.stats.analysis import analyse
 from censfit.stats.analysis.goodness_of_fit import distances
 from censfit.stats.analysis.procedure import Procedure
 from censfit.stats.data.designs import TypeII
-from censfit.stats.data.samples import Samples
+from censfit.stats.data.nonparametric import estimate_steps
+from censfit.stats.data.samples import Rows, Samples
 from censfit.stats.estimators.mle import MaximumLikelihood
 from censfit.stats.laws.families import FAMILIES
 from censfit.stats.laws.law import Law
@@ -144,3 +146,19 @@ def test_over_http_a_comparison_carries_p_values(client):
     weibull, exponential = (fit["goodness_of_fit"]["anderson_darling"] for fit in answer["ranking"])
     assert exponential["p_value"] == 1 / 200
     assert weibull["p_value"] > 0.05
+
+
+def test_the_order_of_single_inspections_does_not_matter():
+    """Tied shares leave cells whose hazard and gradient are both 0, which isotonic regression pools."""
+    rng, size = np.random.default_rng(3), 300
+    time = np.broadcast_to(np.arange(10.0, 250, 10), (size, 24))
+    failed = (rng.random(time.shape) < time / 250).astype(float)
+    law = Law.of(FAMILIES["weibull"], {"shape": 1.5, "scale": 130})
+    tables = []
+    for order in (np.arange(24), rng.permutation(24)):
+        left, right = (Rows(time[:, order], count[:, order]) for count in (failed, 1 - failed))
+        samples = Samples.of("interval", left=left, right=right)
+        tables.append(distances(samples, law))
+        pooled = [np.unique(isotonic_regression(own).x.round(9)) for own in failed]
+        assert ((estimate_steps(samples).hazard > 0).sum(1) == [(own > 0).sum() for own in pooled]).all()
+    assert tables[0] == pytest.approx(tables[1], rel=1e-5)

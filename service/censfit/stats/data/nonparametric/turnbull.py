@@ -20,6 +20,8 @@ from censfit.stats.numerics.arrays import Array, Batch, quietly
 
 _TOLERANCE = 1e-7
 """Of a cell's gradient, relative to the units that outlive it."""
+_RESIDUE = 100 * _TOLERANCE
+"""A hazard whose removal would move its cell's gradient by less than this cannot be told from 0."""
 _ROUNDING = 1e-13
 """Of a gradient, relative to all units."""
 _MAX_ROUNDS = 1000
@@ -34,7 +36,9 @@ def turnbull(samples: Samples) -> Steps:
     # A cell that nobody outlives takes all that is left, and fully explains every row that holds it.
     fatal = (survivors == 0) & (_over_cells(count, first, after, width) > 0)
     count = np.where(_over_rows(fatal, first, after) > 0, 0, count)
-    hazard, converged = _maximise(_Likelihood.of(survivors, first, after, count), samples.units)
+    likelihood = _Likelihood.of(survivors, first, after, count)
+    hazard, converged = _maximise(likelihood, samples.units)
+    hazard = likelihood.without_residues(hazard)
     hazard[fatal] = np.inf
     start, end, hazard = gathered(hazard > 0, (start, np.inf), (end, np.inf), (hazard, 0.0))
     last_alive = np.max([rows.latest for rows in (samples.exact, samples.right, samples.interval)], 0)
@@ -137,6 +141,15 @@ class _Likelihood(Batch):
         cells = np.log1p(-np.expm1(-step) * odds[0])
         rows = np.log1p(-np.expm1(-_over_rows(step, self.first, self.after)) * odds[1])
         return np.vecdot(self.own, cells) + np.vecdot(self.count, rows) - np.vecdot(self.survivors, step)
+
+    def without_residues(self, hazard: Array) -> Array:
+        """Where a cell's hazard and gradient are both 0 at the maximum, the iterations leave a trace.
+
+        Whether they do depends on rounding, and so on the order of the rows. It must not count as a step.
+        """
+        odds = self.odds(hazard)[1]
+        curvature = _over_cells(self.count * odds * (1 + odds), self.first, self.after, self.width)
+        return np.where((self.own == 0) & (hazard * curvature < _RESIDUE * self.survivors), 0, hazard)
 
     def self_consistent_step(self, hazard: Array, gradient: Array) -> Array:
         ratio = 1 + gradient / np.maximum(self.survivors, 1)
