@@ -5,10 +5,11 @@ import pytest
 from scipy import optimize, stats
 
 from tests.calls import batch, estimate, simulate, values
-from tests.references import LAWS, log_likelihood
+from tests.references import LAWS, TRUTH, log_likelihood
 
 HALF_CHI_SQUARE = stats.chi2.ppf(0.95, 1) / 2
 EVEN = {"scheme": "complete", "failures": [0.4419, 0.4852, 0.4976, 0.5848, 0.5885, 0.64, 0.7691, 0.7775]}
+AT_THE_ENDS = {"scheme": "complete", "failures": [0.32, 0.33, 0.35, 0.38, 0.41, 0.8, 0.83, 0.84]}
 AROUND_EVEN = {"left_truncation": 0.3139, "right_truncation": 0.8424}
 UNIFORM_LOG_LIKELIHOOD = -8 * np.log(0.8424 - 0.3139)
 TWO_PEAKS = {
@@ -68,8 +69,61 @@ def test_the_higher_of_two_peaks_wins_and_the_interval_spans_both(model, sample,
 
 
 def test_a_gompertz_of_known_shape_can_tend_to_the_uniform_law():
-    fit = estimate("gompertz", EVEN, truncation="both", fixed=AROUND_EVEN | {"shape": 1e-4})
+    fit = estimate("gompertz", AT_THE_ENDS, truncation="both", fixed=AROUND_EVEN | {"shape": 1e-4})
     assert fit["no_estimate"]["limit"]["log_likelihood"] == pytest.approx(UNIFORM_LOG_LIKELIHOOD)
+
+
+@pytest.mark.parametrize("model", ["normal", "logistic"])
+def test_a_law_of_known_centre_can_tend_to_the_uniform_law(model):
+    fit = estimate(model, AT_THE_ENDS, truncation="both", fixed=AROUND_EVEN | {"mu": 0.6}, interval="none")
+    assert fit["no_estimate"]["reason"] == "uniform_limit"
+    assert fit["no_estimate"]["limit"]["log_likelihood"] == pytest.approx(UNIFORM_LOG_LIKELIHOOD)
+
+
+@pytest.mark.parametrize(
+    ("failures", "fixed", "scale", "height"),
+    [
+        ([35, 43, 61, 74, 90, 118], {}, 87.255566, -28.289304694),
+        ([15, 30, 80, 119, 122, 150, 152, 156, 195], {"right_truncation": 200}, 228.737873, -47.447286740),
+    ],
+)
+def test_a_broad_gompertz_peak_beats_a_sharp_one_and_the_limit(failures, fixed, scale, height):
+    """The references are mpmath's."""
+    sample = {"scheme": "complete", "failures": failures}
+    fit = estimate("gompertz", sample, truncation="right", fixed=fixed | {"shape": 0.05}, interval="none")
+    assert (values(fit)["scale"], fit["log_likelihood"]) == pytest.approx((scale, height))
+
+
+@pytest.mark.parametrize(
+    ("model", "free"),
+    [(model, free) for model in ("gompertz", "weibull", "loglogistic", "burr12") for free in TRUTH[model]],
+)
+def test_no_value_of_one_free_parameter_beats_the_fit(model, free):
+    truth = TRUTH[model] | {"right_truncation": 9} | ({"shape": 0.01} if model == "gompertz" else {})
+    fixed = {name: value for name, value in truth.items() if name != free}
+    samples = simulate(model, truth, {"scheme": "complete", "n": 6}, 60)
+    fits = batch(model, samples, truncation="right", fixed=fixed, interval="none")
+    law = LAWS[model](truth | {free: truth[free] * np.geomspace(0.02, 50, 300)[:, None]})
+    for sample, fit in zip(samples, fits, strict=True):
+        with np.errstate(all="ignore"):
+            heights = (law.logpdf(sample["failures"]) - law.logcdf(9)).sum(1)
+        found = fit if fit["status"] == "ok" else fit["no_estimate"]["limit"]
+        assert found["log_likelihood"] >= heights[np.isfinite(heights)].max() - 1e-6
+
+
+@pytest.mark.parametrize("variation", [1e-3, 1e-5])
+@pytest.mark.parametrize("stop", [np.inf, 0.5])
+def test_a_very_narrow_gamma_is_the_normal_law(variation, stop):
+    scores = np.random.default_rng(1).standard_normal(30)
+    time = 1000 * (1 + variation * np.minimum(scores, stop))
+    sample = {"scheme": "right_censored", "time": time.tolist(), "failed": (scores < stop).tolist()}
+    gamma, normal = (estimate(model, sample, interval="none") for model in ("gamma", "normal"))
+    shape, sigma = gamma["parameters"]["shape"], normal["parameters"]["sigma"]
+    close = {"rel": 20 * variation}
+    assert shape["estimate"] == pytest.approx((values(normal)["mu"] / sigma["estimate"]) ** 2, **close)
+    relative_errors = [entry["std_error"] / entry["estimate"] for entry in (shape, sigma)]
+    assert relative_errors[0] == pytest.approx(2 * relative_errors[1], **close)
+    assert gamma["log_likelihood"] == pytest.approx(normal["log_likelihood"], abs=20 * variation)
 
 
 def test_a_plausible_uniform_law_leaves_the_gompertz_shape_unbounded():

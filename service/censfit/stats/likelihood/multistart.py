@@ -5,30 +5,36 @@ from collections.abc import Callable
 import numpy as np
 
 from censfit.stats.data.samples import Samples
+from censfit.stats.laws.kernels.location_scale import SmallestExtremeValue
 from censfit.stats.laws.law import Law
 from censfit.stats.likelihood.log_likelihood import INTERCEPT, LOG_SLOPE, SHAPE, Likelihood
-from censfit.stats.numerics.arrays import Array
+from censfit.stats.numerics.arrays import Array, chunks
 from censfit.stats.numerics.newton import Optimum, maximise
 
 Admits = Callable[[Array, Law], Array]
 """From positions of samples and a law for each, to whether that law may be the answer."""
 
-_STRETCHES = (0.0, -3.0, -1.5, 1.5, 3.0)
-"""Starts for the log slope, around the usual one."""
+_SCAN = 0.2 * np.sinh(np.linspace(-4.5, 4.5, 25))
+"""Offsets from the usual start: close together near it, where peaks can be narrow, and out to ±9."""
+_MOST_PEAKS = 4
+_LEVEL = 1e-4
 _FAR_BELOW = -6.0
 
 
 def climb(likelihood: Likelihood, samples: Samples, admits: Admits | None) -> tuple[Optimum, Array]:
     """The highest peak found, and the highest value reached by any search, at a peak or not."""
     starts = _starts(likelihood, samples)
-    if len(starts) == 1 or likelihood.base.family.kernel.multimodal or _is_pinned(likelihood):
-        return _follow(likelihood, starts, admits)
+    if _needs_scan(likelihood, samples):
+        return _follow(likelihood, _scan(likelihood, samples, starts), admits, cautious=True)
+    if len(starts) == 1 or likelihood.base.family.kernel.multimodal:
+        return _follow(likelihood, starts, admits, cautious=len(starts) > 1)
     values = np.nan_to_num([likelihood(start)[0] for start in starts], nan=-np.inf)
-    optimum, reached = _follow(likelihood, starts[values.argmax(0), np.arange(len(samples))][None], admits)
+    best = starts[values.argmax(0), np.arange(len(samples))][None]
+    optimum, reached = _follow(likelihood, best, admits, cautious=False)
     # Under truncation the best start may lie on the plateau of a limit law, with the peak elsewhere.
     if likelihood.terms.conditioned and len(lost := np.flatnonzero(~optimum.converged)):
         own_admits = None if admits is None else lambda index, law: admits(lost[index], law)
-        again, reached_again = _follow(likelihood.take(lost), starts[:, lost], own_admits)
+        again, reached_again = _follow(likelihood.take(lost), starts[:, lost], own_admits, cautious=True)
         for whole, part in zip(optimum, again, strict=True):
             whole[lost] = part
         reached[lost] = np.maximum(reached[lost], reached_again)
@@ -38,10 +44,14 @@ def climb(likelihood: Likelihood, samples: Samples, admits: Admits | None) -> tu
 def other_heights(likelihood: Likelihood, samples: Samples, floor: Array, peak: Array) -> Array:
     """Where the search from each start ends, as (starts, samples, coordinates); the peak if under `floor`."""
     bumpy = likelihood.terms.conditioned or likelihood.base.family.kernel.multimodal
-    if not bumpy or len(starts := _starts(likelihood, samples)) == 1:
+    if not bumpy:
         return np.empty((0, *peak.shape))
-    coordinates = likelihood.coordinates
-    if INTERCEPT in coordinates and LOG_SLOPE not in coordinates and np.any(likelihood.base.right < np.inf):
+    starts, coordinates = _starts(likelihood, samples), likelihood.coordinates
+    if _needs_scan(likelihood, samples):
+        starts = _scan(likelihood, samples, starts)
+    elif len(starts) == 1:
+        return np.empty((0, *peak.shape))
+    elif INTERCEPT in coordinates and LOG_SLOPE not in coordinates and _ends_on_right(likelihood, samples):
         # With a scale far beyond the right point, the shape may be free to go anywhere.
         plateau = starts[:1].copy()
         plateau[..., coordinates.index(INTERCEPT)] = _FAR_BELOW
@@ -51,17 +61,51 @@ def other_heights(likelihood: Likelihood, samples: Samples, floor: Array, peak: 
     return np.where((ends.value > floor[index])[:, None], ends.theta, peak[index]).reshape(starts.shape)
 
 
-def _is_pinned(likelihood: Likelihood) -> bool:
-    """Whether a truncated law can only stretch about a fixed scale, which often gives two peaks."""
-    stretches = LOG_SLOPE in likelihood.coordinates and INTERCEPT not in likelihood.coordinates
-    return likelihood.terms.conditioned and stretches and not likelihood.base.family.needs
+def _ends_on_right(likelihood: Likelihood, samples: Samples) -> bool:
+    return samples.has_cutoff or bool(np.any(likelihood.base.right < np.inf))
 
 
-def _follow(likelihood: Likelihood, starts: Array, admits: Admits | None) -> tuple[Optimum, Array]:
+def _needs_scan(likelihood: Likelihood, samples: Samples) -> bool:
+    """Truncation often gives one free parameter two peaks, which only a scan is sure to tell apart."""
+    family, coordinates = likelihood.base.family, likelihood.coordinates
+    if len(coordinates) > 1 or not likelihood.terms.conditioned or family.needs:
+        return False
+    # Left truncation keeps the likelihood concave in the log of a factor of the hazard.
+    factor = isinstance(family.kernel, SmallestExtremeValue) and coordinates == [INTERCEPT]
+    return not factor or _ends_on_right(likelihood, samples)
+
+
+def _scan(likelihood: Likelihood, samples: Samples, starts: Array) -> Array:
+    """A start beside each peak that a grid brackets, or at an end that rises outwards. Padding is NaN."""
+    size = len(samples)
+    # A kernel's trial shapes span their own range.
+    grid = starts[0, :, 0] + _SCAN[:, None] if len(starts) == 1 else starts[..., 0]
+    value, slope = np.empty((2, *grid.shape))
+    for chunk in chunks(len(grid), size * samples.width):
+        trial = grid[chunk]
+        repeated = likelihood.take(np.tile(np.arange(size), len(trial))) if len(trial) > 1 else likelihood
+        height, gradient, _ = repeated(trial.reshape(-1, 1))
+        value[chunk], slope[chunk] = height.reshape(trial.shape), gradient.reshape(trial.shape)
+    usable = np.isfinite(value + slope)
+    value = np.where(usable, value, -np.inf)
+    sloping = usable & (np.abs(slope) > _LEVEL)
+    # A peak lies between a point and an uphill neighbour that is no higher. It may also lie before a
+    # neighbour on a plateau, from which no search would find it.
+    padded = np.pad(np.where(sloping, value, -np.inf), ((1, 1), (0, 0)), constant_values=-np.inf)
+    beside_peak = (np.where(slope > 0, padded[2:], padded[:-2]) <= value) & sloping
+    beside_peak[value.argmax(0), np.arange(size)] = True
+    order = np.argsort(np.where(beside_peak, -value, np.inf), 0, kind="stable")
+    order = order[: min(beside_peak.sum(0).max(), _MOST_PEAKS)]
+    return np.take_along_axis(np.where(beside_peak, grid, np.nan), order, 0)[..., None]
+
+
+def _follow(
+    likelihood: Likelihood, starts: Array, admits: Admits | None, *, cautious: bool
+) -> tuple[Optimum, Array]:
     size, samples_at = starts.shape[1], np.arange(starts.shape[1])
     index = np.tile(samples_at, len(starts))
     repeated = likelihood.take(index) if len(starts) > 1 else likelihood
-    every = maximise(repeated, starts.reshape(-1, starts.shape[2]), cautious=len(starts) > 1)
+    every = maximise(repeated, starts.reshape(-1, starts.shape[2]), cautious=cautious)
     if admits is not None:
         barred = ~admits(index, repeated.law(every.theta))
         every.value[barred], every.converged[barred] = -np.inf, False
@@ -96,6 +140,4 @@ def _starts(likelihood: Likelihood, samples: Samples) -> Array:
         intercept = np.minimum(typical, highest - slope * terms.latest)
         start = {INTERCEPT: intercept, LOG_SLOPE: np.log(slope), SHAPE: k}
         starts.append(np.column_stack([start[name] for name in coordinates]))
-    if coordinates == [LOG_SLOPE] and _is_pinned(likelihood):
-        return starts[0] + np.array(_STRETCHES)[:, None, None]
     return np.array(starts)

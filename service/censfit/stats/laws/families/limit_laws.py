@@ -86,6 +86,7 @@ class Growth(Kernel):
 PARETO = Family("pareto", "density ∝ x^(−index − 1)", _Decay(), {"index": Role.POWER}, needs="left")
 POWER = Family("power", "density ∝ x^(exponent − 1)", Growth(), {"exponent": Role.POWER}, needs="right")
 LOG_UNIFORM = Family("log_uniform", "density ∝ 1/x", _Flat(), {}, needs="both")
+UNIFORM = Family("uniform", "density ∝ 1", _Flat(), {}, log_time=False, needs="both")
 GAMMA_SHAPE_ZERO = Family(
     "gamma_shape_zero", "density ∝ exp(−x/scale)/x", _VanishingShape(), {"scale": Role.SCALE}, needs="left"
 )
@@ -117,6 +118,11 @@ LOG_UNIFORM_LIMIT = Remark(
     "The fit keeps improving as the law flattens out: between the truncation points the data are spread "
     "evenly in log time. Check the fixed values, fit without truncation, or use the limit law.",
 )
+UNIFORM_LIMIT = Remark(
+    "uniform_limit",
+    "The fit keeps improving as sigma goes to infinity: between the truncation points the data are spread "
+    "evenly, or crowd at the ends. Check the fixed values, fit without truncation, or use the limit law.",
+)
 SHAPE_ZERO_LIMIT = Remark(
     "shape_zero_limit",
     "The fit keeps improving as the shape goes to 0: the data thin out faster than any gamma law allows "
@@ -136,6 +142,8 @@ GROWTH_LIMIT = Remark(
 
 FLATTENED = Limit(LOG_UNIFORM, LOG_UNIFORM_LIMIT)
 """What any law on log time becomes between two truncation points as its spread grows."""
+LEVELLED = Limit(UNIFORM, UNIFORM_LIMIT)
+"""The same for a law on time itself."""
 
 
 def renamed(fixed: Values, **new_names: str) -> Values:

@@ -1,13 +1,21 @@
 from censfit.stats.laws.families.base import Family, Limit, Role, Values
-from censfit.stats.laws.families.limit_laws import DECAY, EXPONENTIAL_LIMIT, GROWTH, GROWTH_LIMIT, renamed
+from censfit.stats.laws.families.limit_laws import (
+    DECAY,
+    EXPONENTIAL_LIMIT,
+    GROWTH,
+    GROWTH_LIMIT,
+    LEVELLED,
+    renamed,
+)
 from censfit.stats.laws.kernels import location_scale
 
 
 def _limits(fixed: Values) -> list[Limit]:
     if "mu" in fixed:
-        return []
+        return [LEVELLED]
     rate = renamed(fixed, sigma="scale")
-    return [Limit(DECAY, EXPONENTIAL_LIMIT, rate), Limit(GROWTH, GROWTH_LIMIT, rate)]
+    tails = [Limit(DECAY, EXPONENTIAL_LIMIT, rate), Limit(GROWTH, GROWTH_LIMIT, rate)]
+    return tails if fixed else [LEVELLED, *tails]
 
 
 LOGISTIC = Family(

@@ -1,10 +1,12 @@
 from censfit.stats.laws.families.base import Family, Limit, Role, Values
-from censfit.stats.laws.families.limit_laws import DECAY, EXPONENTIAL_LIMIT, GROWTH, GROWTH_LIMIT
+from censfit.stats.laws.families.limit_laws import DECAY, EXPONENTIAL_LIMIT, GROWTH, GROWTH_LIMIT, LEVELLED
 from censfit.stats.laws.kernels import location_scale
 
 
 def _limits(fixed: Values) -> list[Limit]:
-    return [] if fixed else [Limit(DECAY, EXPONENTIAL_LIMIT), Limit(GROWTH, GROWTH_LIMIT)]
+    if "mu" in fixed:
+        return [LEVELLED]
+    return [] if fixed else [LEVELLED, Limit(DECAY, EXPONENTIAL_LIMIT), Limit(GROWTH, GROWTH_LIMIT)]
 
 
 NORMAL = Family(
