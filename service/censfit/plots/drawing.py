@@ -1,11 +1,13 @@
 """From a scene to the bytes of a picture."""
 
 import math
+from collections.abc import Iterator
 
 from censfit.plots import hazard, probability, profile, survival
 from censfit.plots.canvas import render, styled_axes
 from censfit.plots.scene import Scene
 from censfit.schemas.plot import PlotFormat, PlotKind
+from censfit.stats.laws.model import LEFT, RIGHT
 from censfit.stats.numerics.arrays import quietly
 
 _KINDS = {
@@ -14,6 +16,7 @@ _KINDS = {
     "hazard": ("Hazard", hazard.draw),
     "profile": ("Profile likelihood", profile.draw),
 }
+_ENDS = {LEFT: "starts at", RIGHT: "ends at"}
 
 
 @quietly
@@ -31,16 +34,26 @@ def _subtitles(scene: Scene) -> list[str]:
     facts = [f"{sample.failures[0]:,.0f} of {sample.units[0]:,.0f} units failed", f"method {scene.method}"]
     if sample.has_entry:
         facts.append("late entry")
+    if sample.has_cutoff:
+        facts.append("cutoffs")
     if model.points:
         facts.append(f"truncation {model.truncation}")
     # The spaces within an entry are unbreakable.
-    values = [
-        f"{name} {value:.5g}{' (fixed)' if name in model.fixed else ''}".replace(" ", "\N{NO-BREAK SPACE}")
-        for name, value in scene.values.items()
-        if math.isfinite(value)
-    ]
+    values = [entry.replace(" ", "\N{NO-BREAK SPACE}") for entry in _values(scene)]
     lead = "" if scene.found or not values else f"{scene.law_label}: "
     return [" · ".join(facts), lead + " · ".join(values)]
+
+
+def _values(scene: Scene) -> Iterator[str]:
+    """A limit law may have ends of its own, which are not the truncation points that were asked for."""
+    model = scene.procedure.model
+    for name, value in scene.values.items():
+        given = model.fixed.get(name)
+        own_end = name in _ENDS and name not in model.unknown_points and value != given
+        if math.isfinite(value) and value != given:
+            yield f"{_ENDS[name] if own_end else name} {value:.5g}"
+        if given is not None and (own_end or value == given):
+            yield f"{name} {given:.5g} (fixed)"
 
 
 def _remarks(scene: Scene) -> list[str]:

@@ -21,6 +21,12 @@ def plot(request: PlotRequest, limits: Limits) -> Reply:
     asked = read_procedure(request, FAMILIES[request.model])
     _check_parameter(request, asked.model.free)
     samples = admit(request.sample, asked, limits)
+    if samples.has_cutoff and request.kind != "profile":
+        raise NotApplicable(
+            "/kind",
+            f"A {request.kind} plot draws the data by a nonparametric estimate, which takes no cutoff. "
+            'Use "kind": "profile", or, if all units share one cutoff, give it as right_truncation in fixed.',
+        )
 
     band = band_predictions(request.kind, samples, asked.model)
     interval = "none" if band is None else asked.interval

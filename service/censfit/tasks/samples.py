@@ -21,6 +21,12 @@ from censfit.stats.laws.model import LEFT, RIGHT, Model
 from censfit.stats.numerics.arrays import Array
 from censfit.tasks.protocol import Limits
 
+_ZERO_REMEDY = (
+    'If 0 means too small to measure, as with calm wind, send it left-censored: "scheme": "interval", with '
+    "lower null and upper the least value that can be recorded. If such units are a group of their own, as "
+    "when dead on arrival, leave them out and multiply each reliability by the share that remains."
+)
+
 
 def row_count(sample: AnySample) -> int:
     if isinstance(sample, RightCensoredSample):
@@ -73,9 +79,10 @@ class _Reader:
 
     def check_failures(self, time: Array, field: str, applies: Array | bool = True) -> None:
         name = self.model.family.name
-        self.refuse(
-            applies & (time <= self.origin), field, f"A {name} failure time must be above {self.origin_name}."
-        )
+        rule = f"A {name} failure time must be above {self.origin_name}."
+        zero = (time == 0) & (self.origin == 0)
+        self.refuse(applies & zero, field, f"{rule} {_ZERO_REMEDY}")
+        self.refuse(applies & ~zero & (time <= self.origin), field, rule)
         if self.model.points:
             self.refuse(applies & (time < self.left), field, "This failure lies below left_truncation.")
             self.refuse(applies & (time > self.right), field, "This failure lies above right_truncation.")
@@ -222,7 +229,7 @@ class _Reader:
         self.refuse(
             censored & (upper <= start),
             upper_field,
-            f"No unit can fail by then: lives start at {start:g}.",
+            f"No unit can fail by then: lives start at {start:g}." + f" {_ZERO_REMEDY}" * (start == 0),
         )
         self.refuse(censored & (lower >= self.right), lower_field, "No unit can outlive right_truncation.")
         if entry is not None:

@@ -10,8 +10,9 @@ from dataclasses import replace
 
 import numpy as np
 
+from censfit.errors import NotApplicable
 from censfit.stats.data.nonparametric import estimate_steps, steps_cost
-from censfit.stats.data.samples import Rows, Samples
+from censfit.stats.data.samples import Samples
 from censfit.stats.intervals.refits import FEWEST_REFITS
 from censfit.stats.laws.law import Law
 from censfit.stats.laws.model import Model
@@ -38,6 +39,15 @@ INCOMPLETE = Remark(
     "A distance or p-value is null. Anderson-Darling is infinite if a failure lies where the law allows "
     "none, and a p-value needs enough bootstrap refits with an estimate.",
 )
+
+
+def check_sample(samples: Samples) -> None:
+    if samples.has_cutoff:
+        raise NotApplicable(
+            "/goodness_of_fit",
+            "goodness_of_fit measures against a nonparametric estimate, which takes no cutoff. Compare "
+            "models by AICc, or, if all units share one cutoff, give it as right_truncation in fixed.",
+        )
 
 
 def distances_cost(samples: Samples, model: Model) -> float:
@@ -108,7 +118,7 @@ def _without_edge_failures(samples: Samples, law: Law) -> Samples:
     on_edge = (exact.time == law.left) | (exact.time == law.right)
     if law.family.log_time:
         on_edge |= exact.time == law.location
-    return replace(samples, exact=Rows(exact.time, exact.count * ~on_edge, exact.entry))
+    return replace(samples, exact=replace(exact, count=exact.count * ~on_edge))
 
 
 def judge(sample: Samples, model: Model, law: Law, simulated: Array) -> tuple[Array, list[Remark]]:

@@ -1,6 +1,7 @@
 """How a sample's failures were recorded: exactly, below a detection limit, or between inspections."""
 
 from collections.abc import Callable
+from dataclasses import replace
 
 import numpy as np
 from numpy.random import Generator
@@ -16,17 +17,18 @@ _CERTAIN = 100.0
 """Stands for an infinite hazard, so that later jumps still add."""
 
 
-def merged_rows(*groups: Rows) -> Array:
-    """Rows of (time, end, entry, count), merged and sorted so that a seed's draws ignore the row order."""
+def merged_rows(*groups: Rows, with_cutoff: bool = False) -> Array:
+    """Rows of (time, end, entry, count), merged and sorted so that a seed's draws ignore the row order.
+
+    `with_cutoff` puts the cutoff before the count.
+    """
     parts = []
     for rows in groups:
-        entry = np.full(rows.time.shape, -np.inf) if rows.entry is None else rows.entry
-        parts.append(
-            np.column_stack([part[rows.count > 0] for part in (rows.time, rows.end, entry, rows.count)])
-        )
+        columns = rows.time, rows.end, *rows.window[: 1 + with_cutoff], rows.count
+        parts.append(np.column_stack([part[rows.count > 0] for part in columns]))
     table = np.vstack(parts)
-    distinct, position = np.unique(table[:, :3], axis=0, return_inverse=True)
-    return np.vstack((distinct.T, np.bincount(position, table[:, 3], len(distinct))))
+    distinct, position = np.unique(table[:, :-1], axis=0, return_inverse=True)
+    return np.vstack((distinct.T, np.bincount(position, table[:, -1], len(distinct))))
 
 
 class CensoringTimes:
@@ -80,8 +82,8 @@ class _Detected:
         limit = np.minimum(self.limits(failed.time, rng), watched_until)
         unseen = failed.time < limit
         return {
-            "exact": Rows(failed.time, failed.count * ~unseen, failed.entry),
-            "left": Rows(limit, failed.count * unseen, failed.entry),
+            "exact": replace(failed, count=failed.count * ~unseen),
+            "left": replace(failed, time=limit, count=failed.count * unseen),
         }
 
 
@@ -110,16 +112,18 @@ class _Inspected:
 
     def __call__(self, failed: Rows, watched_until: Array, law: Law, rng: Generator) -> dict[str, Rows]:
         lower, upper = self.spans(failed, rng)
-        upper = np.minimum(upper, watched_until)
-        begin = np.maximum(law.time(np.array(-np.inf)), -np.inf if failed.entry is None else failed.entry)
+        entry, cutoff = failed.window
+        upper = np.minimum(upper, np.minimum(watched_until, cutoff))
+        begin = np.maximum(law.time(np.array(-np.inf)), entry)
         exact = (lower >= upper) | (rng.random(upper.shape) < self.exact_share)
         after_last = (upper == np.inf) & ~exact
         left = (lower <= begin) & ~exact & ~after_last
+        between = ~(exact | left | after_last)
         return {
-            "right": Rows(np.maximum(lower, begin), failed.count * after_last, failed.entry),
-            "exact": Rows(failed.time, failed.count * exact, failed.entry),
-            "left": Rows(upper, failed.count * left, failed.entry),
-            "interval": Rows(lower, failed.count * ~(exact | left | after_last), failed.entry, upper),
+            "right": replace(failed, time=np.maximum(lower, begin), count=failed.count * after_last),
+            "exact": replace(failed, count=failed.count * exact),
+            "left": replace(failed, time=upper, count=failed.count * left),
+            "interval": replace(failed, time=lower, count=failed.count * between, upper=upper),
         }
 
 

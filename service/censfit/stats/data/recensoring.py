@@ -1,9 +1,11 @@
 """Recensoring: a sample's own censoring, applied to new lifetimes.
 
 Type-I, Type-II and progressive samples state their design. Field and inspection data do not, so they are
-replayed conditionally on the censoring that was seen (Davison and Hinkley's conditional bootstrap).
+replayed conditionally on the censoring that was seen (Davison and Hinkley's conditional bootstrap). Each
+unit keeps its entry and its cutoff.
 """
 
+from dataclasses import replace
 from typing import Protocol
 
 import numpy as np
@@ -51,7 +53,7 @@ def outgrows_sample(samples: Samples, law: Law) -> Array:
     if samples.scheme in FIXED_COUNT_SCHEMES:
         return np.zeros(len(samples), bool)
     right, left = samples.right, samples.left
-    watched = law if right.entry is None else law.between(right.entry)
+    watched = law.between(*right.window) if samples.is_conditioned else law
     extra = np.nansum(right.count * np.exp(watched.log_mass(-np.inf, right.time)), 1)
     if samples.scheme == "type_i":
         extra += np.nansum(left.count * np.exp(law.log_sf(left.time)), 1)
@@ -66,7 +68,7 @@ def _inspected_once(samples: Samples) -> Array:
 def _shares_schedule(samples: Samples) -> Array:
     """Whether all units were inspected from the start, and no row has an inspection strictly inside it."""
     _, right, left, interval = samples.groups
-    if samples.has_entry or not interval.width:
+    if samples.is_conditioned or not interval.width:
         return np.zeros(len(samples), bool)
     counted = np.hstack((left.count, interval.count, right.count)) > 0
     start = np.where(
@@ -85,21 +87,29 @@ class _SingleInspection:
     """Current-status data: each unit was looked at once."""
 
     def __init__(self, sample: Samples) -> None:
-        self.time, _, self.entry, self.count = merged_rows(sample.left, sample.right)
-        self.has_entry = sample.has_entry
+        self.sample, self.looks = sample, merged_rows(sample.left, sample.right, with_cutoff=True)
 
     def draw(self, law: Law, size: int, rng: Generator) -> Samples:
-        failed = _failed_by(law, self.time, self.entry, self.count, size, rng).astype(float)
-        time = np.broadcast_to(self.time, failed.shape)
-        entry = np.broadcast_to(self.entry, failed.shape) if self.has_entry else None
+        failed = _failed_by(law, self.looks, size, rng).astype(float)
+        time, _, entry, cutoff, count = np.broadcast_to(self.looks[:, None], (5, *failed.shape))
         return Samples.of(
-            "interval", left=Rows(time, failed, entry), right=Rows(time, self.count - failed, entry)
+            "interval",
+            left=_rows_like(self.sample, time, failed, entry, cutoff),
+            right=_rows_like(self.sample, time, count - failed, entry, cutoff),
         )
 
 
-def _failed_by(law: Law, time: Array, entry: Array, count: Array, size: int, rng: Generator) -> Array:
-    chance = np.nan_to_num(np.exp(law.between(entry).log_mass(-np.inf, time)))
+def _failed_by(law: Law, merged: Array, size: int, rng: Generator) -> Array:
+    time, _, entry, cutoff, count = merged
+    chance = np.nan_to_num(np.exp(law.between(entry, cutoff).log_mass(-np.inf, time)))
     return rng.binomial(count.astype(np.int64), chance, (size, len(time)))
+
+
+def _rows_like(sample: Samples, time: Array, count: Array, entry: Array, cutoff: Array) -> Rows:
+    """With only the columns that the sample has."""
+    return Rows(
+        time, count, entry if sample.has_entry else None, cutoff=cutoff if sample.has_cutoff else None
+    )
 
 
 class _SharedSchedule:
@@ -135,50 +145,49 @@ class _SharedSchedule:
 
 
 def _as_intervals(left: Rows) -> Rows:
-    return Rows(np.minimum(left.time, 0), left.count, left.entry, left.time)
+    return replace(left, time=np.minimum(left.time, 0), upper=left.time)
 
 
 class _ObservedCensoring:
     """Censored units keep their censoring times. A failed unit draws one from those beyond its failure."""
 
     def __init__(self, sample: Samples) -> None:
-        self.scheme, self.has_entry = sample.scheme, sample.has_entry
-        self.censored_at, _, self.censored_entry, self.censored = merged_rows(sample.right)
-        start, end, entry, count = merged_rows(sample.exact, sample.interval, _as_intervals(sample.left))
+        self.sample, self.censored = sample, merged_rows(sample.right, with_cutoff=True)
+        censored_at, _, censored_entry, _, censored = self.censored
+        start, end, entry, cutoff, count = merged_rows(
+            sample.exact, sample.interval, _as_intervals(sample.left), with_cutoff=True
+        )
         # A unit stops being at risk of censoring when it fails, which is before it is found failed.
         end = np.maximum(start, entry) / 2 + end / 2
-        self.failed_at, self.failed_entry = (np.repeat(part, count.astype(np.int64)) for part in (end, entry))
-        others_at = np.concatenate((end, entry, self.censored_entry))
+        self.failed = np.repeat([end, entry, cutoff], count.astype(np.int64), 1)
+        others_at = np.concatenate((end, entry, censored_entry))
         self.limits = CensoringTimes(
-            self.censored_at, self.censored, others_at, np.concatenate((count, -count, -self.censored))
+            censored_at, censored, others_at, np.concatenate((count, -count, -censored))
         )
         self.record = recorder_of(sample)
 
     def draw(self, law: Law, size: int, rng: Generator) -> Samples:
-        own_limit = self.limits.draw_from(np.tile(self.failed_at, (size, 1)), rng)
-        own_entry = np.broadcast_to(self.failed_entry, own_limit.shape)
-        lifetime = law.between(self.failed_entry).at_hazard(rng.standard_exponential(own_limit.shape))
+        failed_at, *window = self.failed
+        own_limit = self.limits.draw_from(np.tile(failed_at, (size, 1)), rng)
+        own_window = [np.broadcast_to(end, own_limit.shape) for end in window]
+        lifetime = law.between(*window).at_hazard(rng.standard_exponential(own_limit.shape))
         outlived = lifetime > own_limit
 
         # Of a censored row with a large count, only the few units that now fail are drawn.
-        newly = _failed_by(law, self.censored_at, self.censored_entry, self.censored, size, rng)
+        newly = _failed_by(law, self.censored, size, rng)
         present = np.arange(newly.sum(1).max()) < newly.sum(1, keepdims=True)
         row = np.zeros(present.shape, int)
         row[present] = np.repeat(np.tile(np.arange(newly.shape[1]), size), newly.ravel())
-        new_limit, new_entry = self.censored_at[row], self.censored_entry[row]
-        new_lifetime = law.between(new_entry, new_limit).at_hazard(rng.standard_exponential(row.shape))
+        new_limit, _, *new_window, _ = self.censored[:, row]
+        new_lifetime = law.between(new_window[0], new_limit).at_hazard(rng.standard_exponential(row.shape))
 
-        def rows(
-            times: tuple[Array, Array], counts: tuple[Array, Array], entries: tuple[Array, Array]
-        ) -> Rows:
-            entry = np.hstack(entries) if self.has_entry else None
-            return Rows(np.hstack(times), np.hstack(counts).astype(float), entry)
+        def joined(own: list[Array], others: list[Array]) -> Rows:
+            columns = (np.hstack(pair, dtype=float) for pair in zip(own, others, strict=True))
+            return _rows_like(self.sample, *columns)
 
-        kept_at, kept_entry = (
-            np.broadcast_to(part, newly.shape) for part in (self.censored_at, self.censored_entry)
-        )
-        right = rows((own_limit, kept_at), (outlived, self.censored - newly), (own_entry, kept_entry))
-        failed = rows((lifetime, new_lifetime), (~outlived, present), (own_entry, new_entry))
+        kept_at, _, *kept_window, censored = np.broadcast_to(self.censored[:, None], (5, *newly.shape))
+        right = joined([own_limit, outlived, *own_window], [kept_at, censored - newly, *kept_window])
+        failed = joined([lifetime, ~outlived, *own_window], [new_lifetime, present, *new_window])
         groups = self.record(failed, np.hstack((own_limit, new_limit)), law, rng)
         groups["right"] = Rows.join([right, groups["right"]]) if "right" in groups else right
-        return Samples.of(self.scheme, **{kind: group.packed() for kind, group in groups.items()})
+        return Samples.of(self.sample.scheme, **{kind: group.packed() for kind, group in groups.items()})

@@ -68,6 +68,8 @@ class Estimator(ABC):
     def check_sample(self, samples: Samples, model: Model) -> None:
         """Raise `NotApplicable` if the method cannot take samples of this layout."""
         if samples.scheme not in self.schemes:
+            if samples.is_conditioned:
+                raise NotApplicable("/method", f"{self.name} takes no late entry or cutoffs; mle does.")
             raise NotApplicable(
                 "/method",
                 f"{self.name} takes {', '.join(self.schemes)} samples, and this one is {samples.scheme}; "

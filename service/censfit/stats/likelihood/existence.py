@@ -1,5 +1,9 @@
 """Patterns of data that leave a likelihood without a maximum, whatever the family."""
 
+from dataclasses import replace
+
+import numpy as np
+
 from censfit.stats.data.samples import Samples
 from censfit.stats.laws.model import Model
 from censfit.stats.laws.remarks import Remark
@@ -30,6 +34,12 @@ _SHARED_POINT = Remark(
     "One time agrees with every row, so the data say nothing of the spread. "
     "Fix the shape (or sigma), or inspect at more times.",
 )
+_AT_CUTOFFS = Remark(
+    "failures_at_cutoffs",
+    "Every failure lies at its cutoff or at the one latest time, so an ever narrower law fits ever better. "
+    "A cutoff is the age by which a unit had to fail to be recorded, not the age at which it did: "
+    "check that column, or fix the shape (or sigma).",
+)
 
 
 def reject_degenerate(samples: Samples, model: Model, estimates: Estimates) -> None:
@@ -42,6 +52,13 @@ def reject_degenerate(samples: Samples, model: Model, estimates: Estimates) -> N
             estimates.reject(shared & (exact.total > 1), _TIED, model)
             estimates.reject(shared & (exact.total == 1), _LONE_FAILURE, model)
             estimates.reject(shared & (exact.total == 0), _SHARED_POINT, model)
+        if samples.has_cutoff:
+            # A law that closes in on a time beyond a unit's cutoff puts that unit at its cutoff.
+            early = [
+                replace(rows, count=rows.count * (rows.end < rows.window[1])).earliest
+                for rows in (exact, left, samples.interval)
+            ]
+            estimates.reject(~shared & (latest_start <= np.min(early, 0)), _AT_CUTOFFS, model)
     if left.width:
         estimates.reject(left.total == samples.units, _ALL_LEFT_CENSORED, model)
     estimates.reject(samples.failures == 0, NO_FAILURES, model)

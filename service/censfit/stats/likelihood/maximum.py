@@ -1,6 +1,7 @@
 """Maximum likelihood with known truncation points and location, and the verdict on whether it exists."""
 
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -37,9 +38,10 @@ def fit_cost(samples: Samples, model: Model) -> float:
         return fast
     kernel = model.family.kernel
     starts = 2 * len(kernel.start_shapes) if kernel.multimodal else 1
-    if (model.points or samples.is_conditioned) and model.family.mu_name in model.fixed:
+    if (model.points or samples.is_conditioned) and len(model.family.parameters.keys() - model.fixed) == 1:
         starts = max(starts, 3)
-    return 4.0 * kernel.cost * starts * (3 if samples.interval.width else 1) * (3 if model.points else 1)
+    truncated = model.points or samples.has_cutoff
+    return 4.0 * kernel.cost * starts * (3 if samples.interval.width else 1) * (3 if truncated else 1)
 
 
 def fit_known(samples: Samples, model: Model) -> Estimates:
@@ -77,7 +79,8 @@ def search(samples: Samples, model: Model, admits: Admits | None = None) -> Esti
     to_beat = np.where(is_peak, optimum.value - MARGIN, reached - slack)
     fixed = {name: value for name, value in model.fixed.items() if name not in model.points}
     for limit in model.family.limits(fixed) if model.family.limits else []:
-        fitted = fit_limit(limit, samples, model)
+        telling = _without_certain_rows(limit, samples, model)
+        fitted = fit_limit(limit, telling, model)
         if fitted is not None:
             wins = fitted.found & (fitted.log_likelihood >= to_beat)
             if admits is not None:
@@ -85,8 +88,30 @@ def search(samples: Samples, model: Model, admits: Admits | None = None) -> Esti
             to_beat = np.where(wins, fitted.log_likelihood + MARGIN, to_beat)
             estimates.reject(wins, limit.reason, model)
             estimates.tend_to(wins, limit.family, fitted.values, fitted.log_likelihood)
+            if telling is not samples:
+                # The limit is then a law for some of the units only.
+                partial = wins & (telling.filled_rows < samples.filled_rows)
+                estimates.reject(partial, NO_MAXIMUM, model)
+                reached = np.where(partial, fitted.log_likelihood, reached)
     estimates.log_likelihood = np.where(np.isnan(estimates.log_likelihood), reached, estimates.log_likelihood)
     return estimates
+
+
+def _without_certain_rows(limit: Limit, samples: Samples, model: Model) -> Samples:
+    """As lives grow without end, survivors with no cutoff become certain, and the same on the left."""
+    if limit.family.needs == "right" and samples.has_cutoff and RIGHT not in model.points:
+        kind, rows, end = "right", samples.right, 1
+    elif (
+        limit.family.needs == "left"
+        and samples.has_entry
+        and LEFT not in model.points
+        and limit.starts_at is None
+    ):
+        kind, rows, end = "left", samples.left, 0
+    else:
+        return samples
+    changed: dict[str, Any] = {kind: replace(rows, count=rows.count * np.isfinite(rows.window[end]))}
+    return replace(samples, **changed) if rows.width else samples
 
 
 def fit_limit(limit: Limit, samples: Samples, model: Model) -> Estimates | None:
