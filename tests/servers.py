@@ -16,6 +16,8 @@ import httpx
 import psutil
 from prometheus_client.parser import text_string_to_metric_families
 
+from censfit.workers.process import EXPRESS_FLAG
+
 ROOT = Path(__file__).parent.parent
 SERVE = (sys.executable, "-m", "censfit.cli", "serve", "--port", "0")
 PATIENCE_SECONDS = 90
@@ -38,6 +40,10 @@ class Server:
     client: httpx.Client
 
     def workers(self) -> list[psutil.Process]:
+        """Without the express worker."""
+        return [child for child in self.children() if EXPRESS_FLAG not in child.cmdline()]
+
+    def children(self) -> list[psutil.Process]:
         return psutil.Process(self.process.pid).children()
 
     def log(self) -> list[dict[str, Any]]:

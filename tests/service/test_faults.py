@@ -87,7 +87,7 @@ def test_workers_are_held_to_one_blas_thread(toys):
 
 def test_sigterm_finishes_the_requests_in_flight_and_leaves_no_child(post_later, tmp_path):
     with toy_server(tmp_path, workers=1) as server:
-        workers = server.workers()
+        workers = server.children()
         answers = [post_later(server, blocks=3), post_later(server)]
         wait_for(lambda: server.metric("censfit_requests_in_flight") == 2)
         # As a service manager does, to every process of the service.
@@ -105,10 +105,10 @@ def test_sigterm_finishes_the_requests_in_flight_and_leaves_no_child(post_later,
 
 def test_a_busy_worker_does_not_outlive_a_killed_server(post_later, tmp_path):
     with toy_server(tmp_path, workers=1) as server:
-        [worker] = server.workers()
+        children = server.children()
         answer = post_later(server)
         wait_for(lambda: started(tmp_path))
         server.process.kill()
 
         assert isinstance(answer.exception(), httpx.TransportError)
-        wait_for(lambda: is_gone(worker))
+        wait_for(lambda: all(map(is_gone, children)))

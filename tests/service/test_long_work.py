@@ -49,6 +49,13 @@ def test_progress_events_come_as_blocks_finish(toys, tmp_path):
     assert (name, result["steps"]) == ("result", [0, 1, 2])
 
 
+def test_progress_counts_on_through_a_second_round(toys):
+    response = toys.client.post("/v1/toy", json={"blocks": 1, "second_round": 2}, headers=STREAM)
+    *progress, (_, result) = events(response)
+    assert [(data["done"], data["total"]) for _, data in progress] == [(0, 1), (1, 1), (1, 3), (2, 3), (3, 3)]
+    assert result["steps"] == [1, 2]
+
+
 def test_work_without_blocks_streams_too(toys):
     response = toys.client.post("/v1/toy", json={}, headers=STREAM)
     assert [name for name, _ in events(response)] == ["progress", "result"]

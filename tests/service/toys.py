@@ -15,6 +15,7 @@ from censfit.errors import InvalidInput
 from censfit.schemas.base import Request, Response
 from censfit.schemas.samples import Sample
 from censfit.tasks.operation import Operation
+from censfit.tasks.procedures import check_work
 from censfit.tasks.protocol import Limits, Outcome, Plan, Reply
 from tests.servers import ROOT, Server, running_server
 
@@ -32,7 +33,10 @@ class ToyRequest(Request):
     held_from: int = 0
     """The first step that waits."""
     blocks: int | None = None
-    mishap: Literal["die", "raise", "refuse", "allocate", "chatter"] | None = None
+    second_round: int = 0
+    work: float = 1e9
+    """Its price. By default it is long, and left to the workers."""
+    mishap: Literal["die", "raise", "refuse", "allocate", "hoard", "chatter"] | None = None
     sample: Sample | None = None
 
 
@@ -57,6 +61,8 @@ def step(request: ToyRequest, index: int) -> tuple[int, int]:
             raise InvalidInput("/mishap", "Refused as asked.")
         case "allocate":
             bytearray(2**60)
+        case "hoard":
+            bytes(2**29)
         case "chatter":
             warnings.warn(str(request.sample), stacklevel=1)
     return index, os.getpid()
@@ -68,9 +74,15 @@ def gather(results: list[tuple[int, int]]) -> Reply:
 
 
 def toy(request: ToyRequest, limits: Limits) -> Reply | Plan:
+    check_work(request.work, limits, "/work", "Ask for less.")
     if request.blocks is None:
         return gather([step(request, 0)])
-    return Plan([partial(step, request, index) for index in range(request.blocks)], gather)
+    return Plan([partial(step, request, index) for index in range(request.blocks)], partial(go_on, request))
+
+
+def go_on(request: ToyRequest, first: list[tuple[int, int]]) -> Reply | Plan:
+    more = [partial(step, request, len(first) + index) for index in range(request.second_round)]
+    return Plan(more, gather) if more else gather(first)
 
 
 def started(folder: Path) -> list[tuple[int, int]]:

@@ -31,7 +31,7 @@ _ROUTING_REFUSALS = {
 
 def create_app(settings: Settings, table: str) -> ASGIApp:
     operations = list(load_table(table).values())
-    dispatcher = Dispatcher(settings, table)
+    dispatcher = Dispatcher(settings, table, express=True)
     metrics = Metrics(dispatcher)
     bodies = BodyReader(settings.max_body_bytes, settings.queue_bytes)
 

@@ -15,7 +15,7 @@ from censfit.stats.intervals.method import DEFAULT_SEED
 from censfit.stats.laws.families.base import Family
 from censfit.stats.laws.model import LEFT, POINTS, RIGHT, Model
 from censfit.stats.likelihood.quantities import Predictions
-from censfit.tasks.protocol import Limits
+from censfit.tasks.protocol import PRICE_LISTENER, Limits
 
 
 def read_procedure(fields: EstimateFields, family: Family) -> Procedure:
@@ -74,6 +74,8 @@ def check_work(work: float, limits: Limits, pointer: str, cheaper: str) -> None:
             pointer,
             f"This needs about {work:.2g} units of work and the limit is {limits.max_work:.2g}. {cheaper}",
         )
+    if listener := PRICE_LISTENER.get():
+        listener(work)
 
 
 def cheaper_estimates(procedure: Procedure) -> str:

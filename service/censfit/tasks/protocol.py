@@ -5,13 +5,17 @@ Everything here is picklable, because it crosses to another process or machine.
 """
 
 from collections.abc import Callable, Mapping, Sequence
+from contextvars import ContextVar
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 from pydantic import BaseModel
 
 BLOCK_WORK = 2_000_000
-"""The work in one block of a plan: a fraction of a second, so that small requests never wait long."""
+"""The work in one block of a plan: a fraction of a second, so that long requests take turns."""
+
+PRICE_LISTENER: ContextVar[Callable[[float], None] | None] = ContextVar("price_listener", default=None)
+"""Hears of all work that `check_work` accepts, so that whoever runs a task can tell small from long."""
 
 
 @dataclass(frozen=True)
@@ -48,10 +52,12 @@ class Plan:
     """Long work, cut into independent blocks that may run anywhere, in any order, and more than once."""
 
     blocks: Sequence[Callable[[], Any]]
-    finish: Callable[[list[Any]], Reply]
-    """Takes the blocks' results in the order of `blocks`."""
+    finish: Callable[[list[Any]], "Reply | Plan"]
+    """Takes the blocks' results in the order of `blocks`. They may call for another round."""
 
 
 def complete(work: Reply | Plan) -> Reply:
     """Run what remains of a task in this process."""
-    return work if isinstance(work, Reply) else work.finish([block() for block in work.blocks])
+    while isinstance(work, Plan):
+        work = work.finish([block() for block in work.blocks])
+    return work

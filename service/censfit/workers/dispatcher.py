@@ -11,6 +11,7 @@ from censfit.tasks.protocol import Reply
 from censfit.workers import jobs
 from censfit.workers.cpus import available_cpus
 from censfit.workers.errors import QueueFull, WorkerLost
+from censfit.workers.express import SMALL_BODY_BYTES, Ticket
 from censfit.workers.pool import Pool
 
 if TYPE_CHECKING:
@@ -21,8 +22,9 @@ OnProgress = Callable[[int, int], Awaitable[None]]
 
 
 class Dispatcher:
-    def __init__(self, settings: Settings, table: str) -> None:
-        self.pool = Pool(settings.workers or available_cpus(), table)
+    def __init__(self, settings: Settings, table: str, *, express: bool = False) -> None:
+        """`express` keeps one more process for small requests, which a lone caller does not need."""
+        self.pool = Pool(settings.workers or available_cpus(), table, express=express)
         self.in_flight = 0
         self._table = table
         self._limits = settings.limits
@@ -55,29 +57,34 @@ class Dispatcher:
             raise QueueFull("Too many requests are waiting.")
         self.in_flight += 1
         try:
-            work = await self.pool.run(partial(jobs.begin, self._table, operation, body, query, self._limits))
-            if isinstance(work, Reply):
-                return work
-            results = await self._run_blocks(work.blocks, on_progress)
-            return await self.pool.run(partial(jobs.finish, work.finish, results))
+            ticket, earlier = Ticket(small=len(body) <= SMALL_BODY_BYTES), 0
+            begin = partial(jobs.begin, self._table, operation, body, query, self._limits)
+            work = await self.pool.run(begin, ticket)
+            while not isinstance(work, Reply):
+                ticket.small &= work.small
+                results = await self._run_blocks(work.blocks, ticket, on_progress, earlier)
+                earlier += len(results)
+                work = await self.pool.run(partial(jobs.finish, work.finish, results), ticket)
+            return work
         finally:
             self.in_flight -= 1
 
     async def _run_blocks(
-        self, blocks: list[jobs.PackedBlock], on_progress: OnProgress | None
+        self, blocks: list[jobs.PackedBlock], ticket: Ticket, on_progress: OnProgress | None, earlier: int
     ) -> list[bytes]:
-        engine = self.cluster or self.pool
-        width = min(engine.width, len(blocks))
+        """`earlier` counts the blocks of the rounds before."""
+        width = min((self.cluster or self.pool).width, len(blocks))
+        run_block = self.cluster.run_block if self.cluster else partial(self.pool.run_block, ticket=ticket)
         pending = enumerate(blocks)
         results: dict[int, bytes] = {}
 
         async def report() -> None:
             if on_progress:
-                await on_progress(len(results), len(blocks))
+                await on_progress(earlier + len(results), earlier + len(blocks))
 
         async def run_in_turn() -> None:
             for index, block in pending:
-                results[index] = await engine.run_block(block)
+                results[index] = await run_block(block)
                 await report()
 
         await report()

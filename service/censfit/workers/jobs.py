@@ -10,10 +10,13 @@ from typing import NamedTuple, TypeVar
 from censfit.errors import CensfitError, OverLimit
 from censfit.logs import outline
 from censfit.tasks.operation import load_table
-from censfit.tasks.protocol import Limits, Plan, Reply
+from censfit.tasks.protocol import PRICE_LISTENER, Limits, Plan, Reply
 from censfit.workers.errors import TaskCrashed
 
 Result = TypeVar("Result")
+
+SMALL_WORK = 50_000_000
+"""Work above this takes over a second even at best, and is left to the workers."""
 
 # Reached only where thousands of blocks each repeat a very large request.
 _MAX_PLAN_BYTES = 256 * 2**20
@@ -27,6 +30,7 @@ class PackedBlock(NamedTuple):
 class PackedPlan(NamedTuple):
     blocks: list[PackedBlock]
     finish: bytes
+    small: bool
 
 
 def pack(value: object) -> bytes:
@@ -34,8 +38,26 @@ def pack(value: object) -> bytes:
 
 
 def begin(table: str, name: str, body: bytes, query: bytes, limits: Limits) -> Reply | PackedPlan:
-    work = load_table(table)[name].run(body, query, limits)
-    return work if isinstance(work, Reply) else PackedPlan(list(_pack_blocks(work)), pack(work.finish))
+    return _advance(load_table(table)[name].run, body, query, limits)
+
+
+def _advance(step: Callable[..., Reply | Plan], *arguments: object) -> Reply | PackedPlan:
+    prices: list[float] = []
+    outer = PRICE_LISTENER.get()
+
+    def hear_price(work: float) -> None:
+        prices.append(work)
+        if outer:
+            outer(work)
+
+    token = PRICE_LISTENER.set(hear_price)
+    try:
+        work = step(*arguments)
+    finally:
+        PRICE_LISTENER.reset(token)
+    if isinstance(work, Reply):
+        return work
+    return PackedPlan(list(_pack_blocks(work)), pack(work.finish), max(prices, default=0) <= SMALL_WORK)
 
 
 def _pack_blocks(plan: Plan) -> Iterator[PackedBlock]:
@@ -56,8 +78,8 @@ def run_block(block: PackedBlock) -> bytes:
     return pack(pickle.loads(block.call, buffers=map(bytearray, block.arrays))())
 
 
-def finish(packed_finish: bytes, results: list[bytes]) -> Reply:
-    return pickle.loads(packed_finish)([pickle.loads(result) for result in results])
+def finish(packed_finish: bytes, results: list[bytes]) -> Reply | PackedPlan:
+    return _advance(pickle.loads(packed_finish), [pickle.loads(result) for result in results])
 
 
 def attempt(job: Callable[[], Result]) -> Result | Exception:

@@ -8,15 +8,16 @@ import asyncio
 import logging
 import pickle
 from collections import deque
-from collections.abc import AsyncIterator, Callable
+from collections.abc import AsyncIterator, Callable, Iterable
 from contextlib import asynccontextmanager, suppress
 from functools import partial
-from typing import NamedTuple
+from itertools import chain
 
 from censfit.workers import jobs
 from censfit.workers.errors import WorkerLost
+from censfit.workers.express import ExpressLane, Ticket, Waiting
 from censfit.workers.jobs import Result
-from censfit.workers.process import WorkerProcess
+from censfit.workers.process import EXPRESS_FLAG, WorkerProcess
 
 logger = logging.getLogger(__name__)
 
@@ -26,25 +27,21 @@ _START_SECONDS = 120
 _RESTART_PAUSE_SECONDS = 1
 
 
-class _Waiting(NamedTuple):
-    answer: asyncio.Future[bytearray]
-    job: Callable[[], object]
-
-
 class Pool:
-    def __init__(self, size: int, table: str) -> None:
+    def __init__(self, size: int, table: str, *, express: bool) -> None:
         self._table = table
         self.size = size
         self.restarts = 0
         self._workers: set[WorkerProcess] = set()
         self._idle: list[WorkerProcess] = []
-        self._requests: deque[_Waiting] = deque()
-        self._blocks: deque[_Waiting] = deque()
+        self._requests: deque[Waiting] = deque()
+        self._blocks: deque[Waiting] = deque()
         self._overtakes = 0
+        self._express = ExpressLane(self._newest_first, self._end_trial) if express else None
 
     @property
     def warm(self) -> int:
-        return sum(worker.warm for worker in self._workers)
+        return sum(worker.warm and not worker.killed for worker in self._workers)
 
     @property
     def busy(self) -> int:
@@ -62,10 +59,12 @@ class Pool:
     @asynccontextmanager
     async def running(self) -> AsyncIterator[None]:
         """Enter once every worker is warm; leave none behind."""
-        keepers = [asyncio.create_task(self._keep_one_worker()) for _ in range(self.size)]
+        keepers = [asyncio.create_task(self._keep_one(self._workers, self._idle)) for _ in range(self.size)]
+        if express := self._express:
+            keepers.append(asyncio.create_task(self._keep_one(set(), express.idle, EXPRESS_FLAG)))
         try:
             async with asyncio.timeout(_START_SECONDS):
-                while self.warm < self.size:
+                while self.warm < self.size or (express and not express.idle):
                     if self.restarts:
                         raise WorkerLost("A worker process could not start.")
                     await asyncio.sleep(0.02)
@@ -75,51 +74,70 @@ class Pool:
                 keeper.cancel()
             await asyncio.wait(keepers)
 
-    async def run(self, job: Callable[[], Result]) -> Result:
-        return await self._run(job, self._requests)
+    async def run(self, job: Callable[[], Result], ticket: Ticket) -> Result:
+        return await self._run(job, ticket, self._requests)
 
-    async def run_block(self, block: jobs.PackedBlock) -> bytes:
-        return await self._run(partial(jobs.run_block, block), self._blocks)
+    async def run_block(self, block: jobs.PackedBlock, ticket: Ticket) -> bytes:
+        return await self._run(partial(jobs.run_block, block), ticket, self._blocks)
 
-    async def _run(self, job: Callable[[], Result], queue: deque[_Waiting]) -> Result:
+    async def _run(self, job: Callable[[], Result], ticket: Ticket, queue: deque[Waiting]) -> Result:
         try:
-            message = await self._exchange(job, queue)
+            message = await self._exchange(job, ticket, queue)
         except WorkerLost:
             # Jobs are pure, so another try is safe. Only one: the job itself may be what kills workers.
-            message = await self._exchange(job, queue)
+            message = await self._exchange(job, ticket, queue)
         return jobs.unwrap(pickle.loads(message))
 
-    async def _exchange(self, job: Callable[[], object], queue: deque[_Waiting]) -> bytearray:
-        waiting = _Waiting(asyncio.get_running_loop().create_future(), job)
+    async def _exchange(self, job: Callable[[], object], ticket: Ticket, queue: deque[Waiting]) -> bytearray:
+        waiting = Waiting(asyncio.get_running_loop().create_future(), job, ticket)
         queue.append(waiting)
         self._hand_out()
         try:
             return await waiting.answer
         except asyncio.CancelledError:
-            with suppress(ValueError):
-                queue.remove(waiting)
+            self._forget(waiting)
             raise
 
-    def _hand_out(self) -> None:
-        while self._idle and self.waiting:
-            if self._requests and self._overtakes < _MAX_OVERTAKES:
-                self._overtakes += bool(self._blocks)
-                answer, job = self._requests.popleft()
-            else:
-                self._overtakes = 0
-                answer, job = (self._blocks or self._requests).popleft()
-            if not answer.cancelled():
-                self._idle.pop().send(job, answer)
+    def _forget(self, waiting: Waiting) -> None:
+        for queue in (self._requests, self._blocks):
+            with suppress(ValueError):
+                queue.remove(waiting)
 
-    def _take_back(self, worker: WorkerProcess) -> None:
-        self._idle.append(worker)
+    def _hand_out(self) -> None:
+        while self._idle and (waiting := self._take_next()):
+            if not waiting.answer.done():
+                self._idle.pop().send(waiting.job, waiting.answer)
+        if self._express and self.waiting:
+            self._express.hand_out()
+
+    def _take_next(self) -> Waiting | None:
+        overtake = self._overtakes < _MAX_OVERTAKES
+        for queue in (self._requests, self._blocks) if overtake else (self._blocks, self._requests):
+            for waiting in queue:
+                if not waiting.on_trial:
+                    self._overtakes = self._overtakes + 1 if queue is self._requests and self._blocks else 0
+                    queue.remove(waiting)
+                    return waiting
+        return None
+
+    def _newest_first(self) -> Iterable[Waiting]:
+        return chain(reversed(self._requests), reversed(self._blocks))
+
+    def _end_trial(self, waiting: Waiting) -> None:
+        if waiting.answer.done():
+            self._forget(waiting)
         self._hand_out()
 
-    async def _keep_one_worker(self) -> None:
+    async def _keep_one(self, members: set[WorkerProcess], idle: list[WorkerProcess], *flags: str) -> None:
+        def take_back(worker: WorkerProcess) -> None:
+            idle.append(worker)
+            self._hand_out()
+
         while True:
-            worker = WorkerProcess(self._take_back)
+            worker = WorkerProcess(take_back)
             try:
-                await self._live(worker)
+                await worker.start(self._table, *flags)
+                await _live(worker, members, idle)
             except OSError:
                 logger.exception("A worker process could not be started")
             self.restarts += 1
@@ -127,14 +145,14 @@ class Pool:
             if not worker.warm:
                 await asyncio.sleep(_RESTART_PAUSE_SECONDS)
 
-    async def _live(self, worker: WorkerProcess) -> None:
-        await worker.start(self._table)
-        self._workers.add(worker)
-        try:
-            await worker.exited.wait()
-        finally:
-            self._workers.remove(worker)
-            with suppress(ValueError):
-                self._idle.remove(worker)
-            worker.kill()
-            await worker.exited.wait()
+
+async def _live(worker: WorkerProcess, members: set[WorkerProcess], idle: list[WorkerProcess]) -> None:
+    members.add(worker)
+    try:
+        await worker.exited.wait()
+    finally:
+        members.remove(worker)
+        with suppress(ValueError):
+            idle.remove(worker)
+        worker.kill()
+        await worker.exited.wait()

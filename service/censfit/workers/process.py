@@ -13,12 +13,16 @@ from censfit.workers.errors import WorkerLost
 
 LENGTH = struct.Struct("!Q")
 """Precedes each message from a worker."""
+INTERRUPTED, TOO_LONG = b"interrupted", b"too long"
+"""The express worker's messages in place of an outcome: it was told to stop, or found the job not small."""
+EXPRESS_FLAG = "--express"
 
 _ONE_BLAS_THREAD = dict.fromkeys(
     ["OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"], "1"
 )
 # Starting a worker costs about a second, so one whose job is nearly done is worth waiting for.
 _GRACE_SECONDS = 0.5
+_INTERRUPT_GRACE_SECONDS = 3
 
 
 class WorkerProcess(asyncio.SubprocessProtocol):
@@ -32,12 +36,12 @@ class WorkerProcess(asyncio.SubprocessProtocol):
         self._on_idle = on_idle
         self._received = bytearray()
         self._answer: asyncio.Future[bytearray] | None = None
-        self._killed = False
+        self.killed = False
 
-    async def start(self, table: str) -> None:
+    async def start(self, table: str, *flags: str) -> None:
         await asyncio.get_running_loop().subprocess_exec(
             lambda: self,
-            *(sys.executable, "-P", "-m", "censfit.workers.child", table),
+            *(sys.executable, "-P", "-m", "censfit.workers.child", table, *flags),
             stderr=None,
             env=os.environ | _ONE_BLAS_THREAD,
         )
@@ -46,12 +50,23 @@ class WorkerProcess(asyncio.SubprocessProtocol):
         """Start a job. Cancelling `answer` stops it."""
         self._answer = answer
         answer.add_done_callback(self._stop_if_cancelled)
-        # Straight into the pipe, which saves a copy of a large body.
+        self._write(job)
+
+    def interrupt(self) -> None:
+        """Tell an express worker to abandon its job."""
+        if answer := self._answer:
+            self._write(None)
+            answer.get_loop().call_later(_INTERRUPT_GRACE_SECONDS, self._kill_if_still_on, answer)
+
+    def _write(self, message: object) -> None:
         pipe = cast(asyncio.WriteTransport, self._transport.get_pipe_transport(0))
-        pickle.dump(job, pipe, pickle.HIGHEST_PROTOCOL)
+        # If the process has just died, its exit will fail the job.
+        if not pipe.is_closing():
+            # Straight into the pipe, which saves a copy of a large body.
+            pickle.dump(message, pipe, pickle.HIGHEST_PROTOCOL)
 
     def kill(self) -> None:
-        self._killed = True
+        self.killed = True
         with suppress(ProcessLookupError):
             self._transport.kill()
 
@@ -76,7 +91,7 @@ class WorkerProcess(asyncio.SubprocessProtocol):
         if answer is not None and not answer.done():
             answer.set_result(message)
         self.warm = True
-        if not (self._killed or self.exited.is_set()):
+        if not (self.killed or self.exited.is_set()):
             self._on_idle(self)
 
     def process_exited(self) -> None:
