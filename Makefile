@@ -10,7 +10,7 @@ TYPESCRIPT = tests/clients/typescript
 # Without npm, the tests of the TypeScript client are skipped.
 NODE_PACKAGES = $(if $(shell command -v npm),$(TYPESCRIPT)/node_modules/.installed)
 
-.PHONY: serve test benchmark lint format openapi constraints
+.PHONY: serve test benchmark lint format openapi constraints image-check
 
 serve: $(VENV)/.has-service
 	@exec $(BIN)/censfit serve --host $(HOST) --port $(PORT)
@@ -34,6 +34,9 @@ format: $(VENV)/.has-lint
 
 openapi: $(VENV)/.has-service
 	$(BIN)/censfit openapi > openapi/openapi.json
+
+image-check:
+	.ci/check-image
 
 # Pins the newest versions that work together. Run it with the oldest supported Python.
 constraints:

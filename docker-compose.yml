@@ -16,11 +16,21 @@ services:
     environment:
       # Raise mem_limit with the number of workers.
       CENSFIT_WORKERS: ${CENSFIT_WORKERS:-2}
+      # An empty setting counts as unset.
+      CENSFIT_QUEUE_SIZE: ${CENSFIT_QUEUE_SIZE:-}
+      CENSFIT_QUEUE_BYTES: ${CENSFIT_QUEUE_BYTES:-}
+      CENSFIT_DEADLINE_SECONDS: ${CENSFIT_DEADLINE_SECONDS:-}
+      CENSFIT_DASK_SCHEDULER: ${CENSFIT_DASK_SCHEDULER:-}
       CENSFIT_API_KEYS: ${CENSFIT_API_KEYS:-}
       CENSFIT_CORS_ORIGINS: ${CENSFIT_CORS_ORIGINS:-}
-      CENSFIT_DASK_SCHEDULER: ${CENSFIT_DASK_SCHEDULER:-}
+      CENSFIT_LOG_LEVEL: ${CENSFIT_LOG_LEVEL:-}
+      CENSFIT_MAX_BODY_BYTES: ${CENSFIT_MAX_BODY_BYTES:-}
+      CENSFIT_MAX_ROWS: ${CENSFIT_MAX_ROWS:-}
+      CENSFIT_MAX_DEPTH: ${CENSFIT_MAX_DEPTH:-}
+      CENSFIT_MAX_BATCH_SAMPLES: ${CENSFIT_MAX_BATCH_SAMPLES:-}
+      CENSFIT_MAX_WORK: ${CENSFIT_MAX_WORK:-}
     mem_limit: 3g
-    # Longer than the deadline, so that requests in flight finish.
+    # Ten seconds beyond the default deadline, so that requests in flight finish. Raise the two together.
     stop_grace_period: 310s
 
   # Whoever reaches a Dask scheduler can run code on it, so it is on the internal network alone.
