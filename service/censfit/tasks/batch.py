@@ -3,6 +3,7 @@
 from collections import Counter, defaultdict
 from collections.abc import Iterator
 from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 
@@ -12,14 +13,17 @@ from censfit.schemas.fit import Fit
 from censfit.stats.analysis import analyse
 from censfit.stats.analysis.pricing import price
 from censfit.stats.analysis.procedure import Procedure
+from censfit.stats.analysis.unforeseen import skipped_work
 from censfit.stats.data.samples import Samples
 from censfit.stats.intervals.choice import UNSIMULATED
+from censfit.stats.intervals.method import Work
 from censfit.stats.laws.families import FAMILIES
 from censfit.stats.numerics.arrays import CHUNK_ROWS, Array
+from censfit.tasks.budget import check_cost, check_second_round
 from censfit.tasks.estimate import admit
 from censfit.tasks.fits import outcome, refused_fit, write_fits
-from censfit.tasks.procedures import cheaper_estimates, check_work, read_procedure
-from censfit.tasks.protocol import BLOCK_WORK, Limits, Outcome, Plan, Reply
+from censfit.tasks.procedures import read_procedure
+from censfit.tasks.protocol import BLOCK_WORK, Limits, Outcome, Plan, Reply, cut
 from censfit.tasks.samples import row_count
 
 Written = list[tuple[int, bytes, Outcome]]
@@ -28,7 +32,24 @@ Written = list[tuple[int, bytes, Outcome]]
 _WRITING_WORK = 1000
 _WRITING_WORK_PER_QUANTITY = 500
 """High enough that the work limit also keeps an answer to a size that fits in memory."""
-_MANY_DESIGNS = f"Exact intervals are simulated once for each design; {UNSIMULATED} needs none."
+_FEWER_SAMPLES = "send fewer samples at a time"
+_FEWER_DESIGNS = f"{_FEWER_SAMPLES}. Exact intervals are simulated for each design; {UNSIMULATED} needs none"
+
+
+class _Group(NamedTuple):
+    positions: Array
+    samples: Samples
+
+    def take(self, index: Array) -> "_Group":
+        return _Group(self.positions[index], self.samples.take(index))
+
+
+class _Fitted(NamedTuple):
+    written: Written
+    postponed: _Group
+    """The samples that turned out to need a bootstrap, which wait for the second round."""
+    work: Array
+    """Of each of those."""
 
 
 def batch(request: BatchRequest, limits: Limits) -> Plan:
@@ -46,22 +67,36 @@ def batch(request: BatchRequest, limits: Limits) -> Plan:
             # Sizes within a factor of two keep the padding small.
             groups[one.layout, one.width.bit_length()].append((position, one))
 
-    pieces, total, shared = [], 0.0, dict[object, float]()
-    for members in groups.values():
-        positions, samples = (
-            np.array([position for position, _ in members]),
-            Samples.stack([one for _, one in members]),
-        )
-        work = price(procedure, samples)
-        each = work.each + _WRITING_WORK + _WRITING_WORK_PER_QUANTITY * procedure.quantities.size
-        total, shared = total + each.sum(), shared | work.shared
-        pieces += [(positions[index], samples.take(index)) for index in _cut(samples, each + work.shares)]
-    pivots = sum(shared.values())
-    cheaper = _MANY_DESIGNS if pivots > total else cheaper_estimates(procedure)
-    check_work(total + pivots, limits, "/samples", f"Send fewer samples at a time. {cheaper}")
-    spare = limits.max_work / len(request.samples)
-    blocks = [partial(_fit_block, positions, samples, procedure, spare) for positions, samples in pieces]
-    return Plan(blocks, partial(_assemble, refused))
+    stacks = [
+        _Group(np.array([position for position, _ in members]), Samples.stack([one for _, one in members]))
+        for members in groups.values()
+    ]
+
+    def cost(own: Procedure) -> float:
+        return _together(prices if own is procedure else [_price(own, stack) for stack in stacks]).total
+
+    prices = [_price(procedure, stack) for stack in stacks]
+    whole = _together(prices)
+    smaller = _FEWER_DESIGNS if sum(whole.shared.values()) > whole.each.sum() else _FEWER_SAMPLES
+    check_cost(cost, [procedure], limits, "/samples", smaller)
+    blocks = [
+        partial(_fit_block, piece, procedure, limits, spare_work=0)
+        for stack, work in zip(stacks, prices, strict=True)
+        for piece in _cut(stack, work.each + work.shares)
+    ]
+    return Plan(blocks, partial(_finish, procedure, limits, refused))
+
+
+def _price(procedure: Procedure, group: _Group) -> Work:
+    work = price(procedure, group.samples)
+    return work._replace(
+        each=work.each + _WRITING_WORK + _WRITING_WORK_PER_QUANTITY * procedure.quantities.size
+    )
+
+
+def _together(prices: list[Work]) -> Work:
+    shared = {design: cost for work in prices for design, cost in work.shared.items()}
+    return Work(np.array([work.each.sum() for work in prices]), shared)
 
 
 def _check_size(request: BatchRequest, limits: Limits) -> None:
@@ -75,24 +110,37 @@ def _check_size(request: BatchRequest, limits: Limits) -> None:
             )
 
 
-def _cut(samples: Samples, work: Array) -> Iterator[Array]:
+def _cut(group: _Group, work: Array) -> Iterator[_Group]:
+    samples = group.samples
     # Samples of one design go together, so that they find their pivots in the cache.
     order = np.lexsort((samples.units, samples.failures))
     load = np.maximum(work / BLOCK_WORK, samples.width / CHUNK_ROWS)[order]
-    block = np.floor(np.cumsum(load) - load)
-    yield from np.split(order, np.flatnonzero(np.diff(block)) + 1)
+    return (group.take(order[index]) for index in cut(load))
 
 
 def _written(position: int, fit: Fit) -> tuple[int, bytes, Outcome]:
     return position, Reply.of(fit).body, outcome(fit)
 
 
-def _fit_block(positions: Array, samples: Samples, procedure: Procedure, spare_work: float) -> Written:
-    fits = write_fits(analyse(samples, procedure, spare_work), samples, procedure)
-    return [_written(position, fit) for position, fit in zip(positions.tolist(), fits, strict=True)]
+def _fit_block(group: _Group, procedure: Procedure, limits: Limits, spare_work: float) -> _Fitted:
+    analysis = analyse(group.samples, procedure, spare_work)
+    work = skipped_work(group.samples, procedure, analysis)
+    # A bootstrap that is over the limit by itself is left out of the single request's answer too.
+    later = (work > spare_work) & (work <= limits.max_work)
+    fits = zip(group.positions.tolist(), write_fits(analysis, group.samples, procedure), later, strict=True)
+    written = [_written(position, fit) for position, fit, waits in fits if not waits]
+    return _Fitted(written, group.take(np.flatnonzero(later)), work[later])
 
 
-def _assemble(refused: Written, blocks: list[Written]) -> Reply:
-    results = sorted(result for block in (refused, *blocks) for result in block)
+def _finish(procedure: Procedure, limits: Limits, earlier: Written, blocks: list[_Fitted]) -> Reply | Plan:
+    results = earlier + [result for block in blocks for result in block.written]
+    if waiting := [block for block in blocks if len(block.work)]:
+        check_second_round(
+            np.concatenate([block.work for block in waiting]), limits, "/samples", _FEWER_SAMPLES
+        )
+        pieces = (piece for block in waiting for piece in _cut(block.postponed, block.work))
+        again = [partial(_fit_block, piece, procedure, limits, limits.max_work) for piece in pieces]
+        return Plan(again, partial(_finish, procedure, limits, results))
+    results.sort()
     body = b'{"results":[' + b",".join(fit for _, fit, _ in results) + b"]}"
     return Reply(body, outcomes=Counter(result for _, _, result in results))

@@ -9,10 +9,13 @@ from censfit.stats.analysis.pricing import price
 from censfit.stats.analysis.procedure import Procedure
 from censfit.stats.data.samples import Samples
 from censfit.stats.laws.families import FAMILIES
+from censfit.tasks.budget import check_cost
 from censfit.tasks.fits import outcome, write_fits
-from censfit.tasks.procedures import cheaper_estimates, check_work, read_procedure
+from censfit.tasks.procedures import read_procedure
 from censfit.tasks.protocol import Limits, Reply
 from censfit.tasks.samples import read_sample
+
+_FEWER_ROWS = "send fewer rows, by merging equal ones with `count` or grouping the times"
 
 
 def estimate(request: EstimateRequest, limits: Limits) -> Reply:
@@ -20,7 +23,7 @@ def estimate(request: EstimateRequest, limits: Limits) -> Reply:
         request.family.name, request.model_dump_json(exclude={"sample"}, exclude_defaults=True)
     )
     samples = admit(request.sample, procedure, limits)
-    check_work(price(procedure, samples).total, limits, "/sample", cheaper_estimates(procedure))
+    check_cost(lambda own: price(own, samples).total, [procedure], limits, "/sample", _FEWER_ROWS)
     [fit] = write_fits(analyse(samples, procedure, limits.max_work), samples, procedure)
     return Reply.of(fit, {outcome(fit): 1})
 

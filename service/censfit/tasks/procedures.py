@@ -70,12 +70,16 @@ def check_values(values: Mapping[str, float], family: Family, pointer: str) -> N
 
 def check_work(work: float, limits: Limits, pointer: str, cheaper: str) -> None:
     if not work <= limits.max_work:
-        raise OverLimit(
-            pointer,
-            f"This needs about {work:.2g} units of work and the limit is {limits.max_work:.2g}. {cheaper}",
-        )
+        excess = _excess(work / limits.max_work)
+        raise OverLimit(pointer, f"This needs {excess}; the limit is {limits.max_work:,} units. {cheaper}")
     if listener := PRICE_LISTENER.get():
         listener(work)
+
+
+def _excess(ratio: float) -> str:
+    if ratio < 2:
+        return f"about {max(ratio - 1, 0.01):.0%} more work than is allowed"
+    return f"about {ratio:,.0f} times the work allowed" if ratio < 1e9 else "far more work than is allowed"
 
 
 def cheaper_estimates(procedure: Procedure) -> str:

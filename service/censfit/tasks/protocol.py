@@ -9,7 +9,10 @@ from contextvars import ContextVar
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
+import numpy as np
 from pydantic import BaseModel
+
+from censfit.stats.numerics.arrays import Array
 
 BLOCK_WORK = 2_000_000
 """The work in one block of a plan: a fraction of a second, so that long requests take turns."""
@@ -54,6 +57,12 @@ class Plan:
     blocks: Sequence[Callable[[], Any]]
     finish: Callable[[list[Any]], "Reply | Plan"]
     """Takes the blocks' results in the order of `blocks`. They may call for another round."""
+
+
+def cut(load: Array) -> list[Array]:
+    """The positions of items, in runs that make about one block. `load` is each item's share of a block."""
+    block = np.floor(np.cumsum(load) - load)
+    return np.split(np.arange(len(load)), np.flatnonzero(np.diff(block)) + 1) if len(load) else []
 
 
 def complete(work: Reply | Plan) -> Reply:

@@ -3,22 +3,25 @@
 from dataclasses import replace
 from functools import partial
 
+import numpy as np
+
 from censfit.errors import InvalidInput
 from censfit.schemas.study import StudyRequest, StudyResponse
+from censfit.stats.analysis.procedure import Procedure
 from censfit.stats.data.samples import Samples
-from censfit.stats.intervals.choice import CHEAPEST
 from censfit.stats.laws.families import FAMILIES
 from censfit.stats.studies.study import Contender, Study, typical_samples, without_idle_covariance
 from censfit.stats.studies.summary import true_quantities
 from censfit.stats.studies.tally import Tally
-from censfit.tasks.procedures import check_work, read_procedure
-from censfit.tasks.protocol import BLOCK_WORK, Limits, Plan, Reply
+from censfit.tasks.budget import check_cost, check_second_round
+from censfit.tasks.procedures import read_procedure
+from censfit.tasks.protocol import BLOCK_WORK, Limits, Plan, Reply, cut
 from censfit.tasks.simulate import read_simulation
 from censfit.tasks.study_summaries import write_summary
 
 _WORK_PER_KEPT_VALUE = 200
 """Far above its time, so that the work limit also bounds the estimates held for the medians."""
-_CHEAPER = f"Ask for fewer replicates, units, estimators or predictions, or for {CHEAPEST}."
+_SMALLER = "ask for a study of fewer replicates, units or estimators"
 
 
 def study(request: StudyRequest, limits: Limits) -> Plan:
@@ -27,21 +30,25 @@ def study(request: StudyRequest, limits: Limits) -> Plan:
     contenders = [_read_contender(request, position, typical) for position in range(len(request.estimators))]
     whole = Study(simulation, contenders, request.mise)
 
-    work = whole.work(typical)
-    each = float(work.each.mean())
-    total = replicates * each + sum(work.shared.values())
-    kept = replicates * whole.kept_values * _WORK_PER_KEPT_VALUE
-    check_work(max(total, kept), limits, "/replicates", _CHEAPER)
-    whole = replace(whole, spare_work=(limits.max_work - total) / replicates / len(contenders))
+    def cost(*procedures: Procedure) -> float:
+        changed = [replace(old, procedure=new) for old, new in zip(contenders, procedures, strict=True)]
+        other = replace(whole, contenders=changed)
+        work = other.work(typical)
+        kept = other.kept_values * _WORK_PER_KEPT_VALUE
+        return max(replicates * float(work.each.mean()) + sum(work.shared.values()), replicates * kept)
+
+    smaller = f"{_SMALLER}, or without mise" if request.mise else _SMALLER
+    check_cost(cost, [contender.procedure for contender in contenders], limits, "/replicates", smaller)
 
     # The cut depends on the request alone, so the answer is the same on any number of workers.
-    size = max(1, int(BLOCK_WORK / each))
+    size = max(1, int(BLOCK_WORK / whole.work(typical).each.mean()))
     if size > simulation.stream_size:
         size -= size % simulation.stream_size
     blocks = [
         partial(whole.run, start, min(start + size, replicates)) for start in range(0, replicates, size)
     ]
-    return Plan(blocks, partial(_assemble, whole, [estimator.label for estimator in request.estimators]))
+    labels = [estimator.label for estimator in request.estimators]
+    return Plan(blocks, partial(_after_first_round, whole, labels, limits))
 
 
 def _read_contender(request: StudyRequest, position: int, typical: Samples) -> Contender:
@@ -59,10 +66,32 @@ def _read_contender(request: StudyRequest, position: int, typical: Samples) -> C
     return Contender(without_idle_covariance(procedure, typical), truth)
 
 
-def _assemble(whole: Study, labels: list[str], blocks: list[list[Tally]]) -> Reply:
+def _after_first_round(
+    whole: Study, labels: list[str], limits: Limits, blocks: list[list[Tally]]
+) -> Reply | Plan:
+    tallies = [Tally.join(parts) for parts in zip(*blocks, strict=True)]
+    if not (postponed := [work for tally in tallies for work in tally.postponed.values()]):
+        return _assemble(whole, labels, tallies, [], [])
+    check_second_round(np.array(postponed), limits, "/replicates", _SMALLER)
+    pieces = [
+        (position, np.array(list(tally.postponed))[index])
+        for position, tally in enumerate(tallies)
+        for index in cut(np.array(list(tally.postponed.values())) / BLOCK_WORK)
+    ]
+    again = [partial(whole.run_postponed, *piece) for piece in pieces]
+    return Plan(again, partial(_assemble, whole, labels, tallies, [position for position, _ in pieces]))
+
+
+def _assemble(
+    whole: Study, labels: list[str], first: list[Tally], owners: list[int], second: list[Tally]
+) -> Reply:
+    """`owners` has the contender of each tally of the second round."""
+    parts = [[tally] for tally in first]
+    for owner, tally in zip(owners, second, strict=True):
+        parts[owner].append(tally)
     summaries = [
-        write_summary(label, contender, Tally.join(parts), with_mise=whole.mise)
-        for label, contender, parts in zip(labels, whole.contenders, zip(*blocks, strict=True), strict=True)
+        write_summary(label, contender, Tally.join(own), with_mise=whole.mise)
+        for label, contender, own in zip(labels, whole.contenders, parts, strict=True)
     ]
     simulation = whole.simulation
     answer = StudyResponse(seed=simulation.seed, replicates=simulation.replicates, estimators=summaries)

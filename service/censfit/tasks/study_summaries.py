@@ -35,11 +35,6 @@ _INFINITE_MISE = Remark(
     "A density has a pole whose square cannot be integrated, as a Weibull's has with a shape of 1/2 or "
     "less, so the mean integrated squared error is infinite and given as null. Use the median.",
 )
-_INTERVALS_CUT_SHORT = Remark(
-    "bootstrap_over_limit",
-    "Some fits turned out to need a bootstrap that the work limit did not allow. Their missing bounds count "
-    "as misses, so the coverage is too low. Ask for fewer replicates.",
-)
 
 
 @quietly
@@ -54,7 +49,6 @@ def write_summary(label: str, contender: Contender, tally: Tally, *, with_mise: 
         or np.isnan(tally.squared_errors).any()
         or (estimated > 1 and any(accuracy["variance"] is None for accuracy in accuracies)),
         _INFINITE_MISE: np.isinf(tally.squared_errors).any(),
-        _INTERVALS_CUT_SHORT: _INTERVALS_CUT_SHORT.code in tally.warnings,
     }
     rejections = dict(zip(RejectionRates.model_fields, map(_finite, np.divide(*tally.tests)), strict=True))
     return EstimatorSummary.model_validate(

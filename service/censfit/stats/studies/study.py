@@ -9,6 +9,7 @@ import numpy as np
 from censfit.stats.analysis import Analysis, analyse
 from censfit.stats.analysis.pricing import price
 from censfit.stats.analysis.procedure import Procedure
+from censfit.stats.analysis.unforeseen import skipped_work
 from censfit.stats.data.samples import Samples
 from censfit.stats.data.simulation import Simulation
 from censfit.stats.intervals.choice import BY_REQUEST
@@ -34,13 +35,11 @@ class Study:
     simulation: Simulation
     contenders: Sequence[Contender]
     mise: bool = False
-    spare_work: float = np.inf
-    """For each fit's unforeseen bootstrap."""
 
     @property
     def kept_values(self) -> int:
         """What a replicate leaves in memory until the medians are taken."""
-        return sum(len(contender.truth) + self.mise for contender in self.contenders)
+        return sum(contender.procedure.quantities.size + self.mise for contender in self.contenders)
 
     @quietly
     def work(self, typical: Samples) -> Work:
@@ -56,24 +55,36 @@ class Study:
 
     @quietly
     def run(self, start: int, stop: int) -> list[Tally]:
-        """One tally a contender, for replicates `start` to `stop`."""
+        """One tally a contender, for replicates `start` to `stop`, but for those that it postpones."""
         size, parts = self.simulation.stream_size, []
         for stream in range(start - start % size, stop, size):
             first = max(stream, start)
             samples = self.simulation.draw(first, min(stream + size, stop))
-            parts.append([self._tally(contender, samples, first) for contender in self.contenders])
+            numbers = first + np.arange(len(samples))
+            parts.append([self._tally(own, samples, numbers, spare_work=0) for own in self.contenders])
         return [Tally.join(tallies) for tallies in zip(*parts, strict=True)]
 
-    def _tally(self, contender: Contender, samples: Samples, first: int) -> Tally:
+    @quietly
+    def run_postponed(self, position: int, numbers: Array) -> Tally:
+        """The replicates with these numbers, in full, for the contender at `position`."""
+        samples = Samples.stack([self.simulation.draw(number, number + 1) for number in numbers.tolist()])
+        return self._tally(self.contenders[position], samples, numbers, spare_work=np.inf)
+
+    def _tally(self, contender: Contender, samples: Samples, numbers: Array, spare_work: float) -> Tally:
         procedure = contender.procedure
         possible = np.flatnonzero(_within_support(samples, procedure.model))
         refused = Counter(outside_support=len(samples) - len(possible))
         tally = Tally.empty(len(contender.truth))
         if len(possible):
-            samples = samples.take(possible) if refused.total() else samples
-            seeds = self._first_bootstrap_seed(procedure) + first + possible
-            analysis = analyse(samples, procedure, self.spare_work, seeds)
+            samples, numbers = samples.take(possible) if refused.total() else samples, numbers[possible]
+            analysis = analyse(
+                samples, procedure, spare_work, self._first_bootstrap_seed(procedure) + numbers
+            )
+            work = skipped_work(samples, procedure, analysis)
+            later = work > 0
+            analysis = analysis.take(~later) if later.any() else analysis
             tally = Tally.of(analysis, procedure, contender.truth)
+            tally.postponed = dict(zip(numbers[later].tolist(), work[later].tolist(), strict=True))
             if self.mise:
                 tally.squared_errors = self._squared_errors(analysis, procedure.model)
         tally.no_estimate += refused

@@ -24,6 +24,8 @@ class Tally:
     no_estimate: Counter[str] = field(default_factory=Counter)
     intervals: Counter[str] = field(default_factory=Counter)
     warnings: Counter[str] = field(default_factory=Counter)
+    postponed: dict[int, float] = field(default_factory=dict)
+    """The work of each replicate, by number, that is left out because it turned out to need a bootstrap."""
 
     @classmethod
     def empty(cls, quantities: int) -> "Tally":
@@ -62,6 +64,7 @@ class Tally:
             sum((part.no_estimate for part in parts), Counter()),
             sum((part.intervals for part in parts), Counter()),
             sum((part.warnings for part in parts), Counter()),
+            {number: work for part in parts for number, work in part.postponed.items()},
         )
 
 
