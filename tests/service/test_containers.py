@@ -23,11 +23,11 @@ def test_the_cluster_cannot_be_reached_from_outside(name):
     assert [COMPOSE["networks"][network]["internal"] for network in SERVICES[name]["networks"]] == [True]
 
 
-def test_the_service_is_given_real_settings_and_time_to_finish():
+def test_the_service_is_given_every_setting_and_time_to_finish():
     service = SERVICES["censfit"]
-    assert {name.removeprefix(ENV_PREFIX).lower() for name in service["environment"]} <= set(
-        Settings.model_fields
-    )
+    names = [ENV_PREFIX + name.upper() for name in Settings.model_fields]
+    passed_on = {name: f"${{{name}:-}}" for name in names} | {"CENSFIT_WORKERS": "${CENSFIT_WORKERS:-2}"}
+    assert service["environment"] == passed_on
     assert (
         int(service["stop_grace_period"].removesuffix("s"))
         > Settings.model_fields["deadline_seconds"].default

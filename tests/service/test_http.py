@@ -1,6 +1,7 @@
 import http.client
 import json
 import re
+import socket
 import urllib.error
 import urllib.request
 
@@ -38,7 +39,7 @@ def test_an_event_stream_can_be_declined(toys, weight, expected):
     assert toys.client.post("/v1/toy", content=b"{}", headers=headers).headers["content-type"] == expected
 
 
-@pytest.mark.parametrize("body", [b"", b"{", b"time,status\n1,F", b"\xff\xfe{\x00}\x00", b"{} {}"])
+@pytest.mark.parametrize("body", [b"", b"{", b"time,status\n1,F", b"\xff\xfe{\x00}", b"{} {}"])
 def test_what_is_not_json_gets_400(toys, body):
     assert problem(toys.client.post("/v1/toy", content=body)) == (400, "malformed_json")
 
@@ -156,3 +157,15 @@ def test_the_workbench_may_load_only_its_own_files(toys, path):
         "'self'",
         "'self' blob:",
     )
+
+
+def test_an_offer_of_http2_does_not_lose_the_body(toys):
+    """Java's client makes it by default."""
+    offer = {"Connection": "Upgrade, HTTP2-Settings", "Upgrade": "h2c", "HTTP2-Settings": "AAMAAABk"}
+    assert toys.client.post("/v1/toy", json={"blocks": 2}, headers=offer).json()["steps"] == [0, 1]
+
+
+def test_headers_cannot_grow_without_limit(toys):
+    with socket.create_connection(("127.0.0.1", httpx.URL(toys.url).port), timeout=10) as connection:
+        connection.sendall(b"GET /healthz HTTP/1.1\r\nHost: x\r\nX-Long: " + b"x" * 70_000)
+        assert connection.recv(12) == b"HTTP/1.1 400"

@@ -36,6 +36,9 @@ def serve(settings: Settings, host: str, port: int, table: str = TABLE) -> None:
         workers=1,
         lifespan="on",
         ws="none",
+        # httptools is quicker, but it sets no limit on headers, and loses the body of a request that offers
+        # an upgrade to HTTP/2, as Java's client does.
+        http="h11",
         log_config=None,
         access_log=False,
         proxy_headers=False,
