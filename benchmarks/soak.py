@@ -13,6 +13,7 @@ import tempfile
 import time
 from collections import Counter
 from concurrent.futures import ThreadPoolExecutor
+from copy import deepcopy
 from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -29,12 +30,14 @@ SETTLING_ROUNDS = 3
 ALLOWED_GROWTH = 0.05
 CONNECTIONS = 8
 WEIBULL = "/v1/estimate/weibull"
+MODELS = list(ESTIMATE_REQUESTS)
+ODD_VALUES = [None, 0, -1, 1e-300, 1e300, True, "", "<b>$x$", [], {}]
 
 
 class Call(NamedTuple):
     path: str
     body: dict[str, Any] | bytes | None
-    expected: int = 200
+    expected: tuple[int, ...] = (200,)
     accept: str = "*/*"
 
 
@@ -57,7 +60,7 @@ def sample(rng: random.Random, n: int | None = None) -> dict[str, Any]:
 
 def any_model(rng: random.Random) -> Call:
     body = {"sample": sample(rng), "interval": "wald", "covariance": "observed_information"}
-    return Call(f"/v1/estimate/{rng.choice(list(ESTIMATE_REQUESTS))}", body)
+    return Call(f"/v1/estimate/{rng.choice(MODELS)}", body)
 
 
 def default_fit(rng: random.Random) -> Call:
@@ -78,16 +81,49 @@ def documented_example(rng: random.Random) -> Call:
     return Call(operation.path, operation.example_body)
 
 
+def mutated_example(rng: random.Random) -> Call:
+    """Any operation, with its example changed in a place or two. It may be refused, but nothing worse."""
+    operation = rng.choice(OPERATIONS)
+    body = deepcopy(operation.example)
+    for _ in range(rng.randint(1, 2)):
+        body = mutated_text(rng, body) if isinstance(body, str) else mutated(rng, body, 0)
+    return Call(
+        operation.path, body.encode() if isinstance(body, str) else json.dumps(body).encode(), (200, 422)
+    )
+
+
+def mutated(rng: random.Random, value: Any, depth: int) -> Any:
+    if isinstance(value, dict | list) and value and (depth == 0 or rng.random() < 0.9):
+        key = rng.choice(list(value) if isinstance(value, dict) else range(len(value)))
+        if rng.random() < 0.15:
+            del value[key]
+        else:
+            value[key] = mutated(rng, value[key], depth + 1)
+        return value
+    if isinstance(value, bool):
+        return not value
+    if isinstance(value, int | float) and rng.random() < 0.7:
+        return type(value)(value * rng.uniform(0.5, 1.5))
+    if value in MODELS:
+        return rng.choice(MODELS)
+    return deepcopy(rng.choice(ODD_VALUES))
+
+
+def mutated_text(rng: random.Random, text: str) -> str:
+    start = rng.randrange(len(text))
+    return text[:start] + rng.choice(["", "7", ",", ";", "\n", '"', "-", "é"]) + text[start + 1 :]
+
+
 def awkward_request(rng: random.Random) -> Call:
     return rng.choice(
         [
             Call(WEIBULL, {"sample": {"scheme": "complete", "failures": [5, 5, 5]}}),
-            Call(WEIBULL, {"sample": {"scheme": "complete", "failures": [1, float("nan")]}}, 422),
-            Call(WEIBULL, {"sample": {"scheme": "complete", "failures": [1, -1]}}, 422),
-            Call(WEIBULL, b"[" * 100, 422),
-            Call(WEIBULL, b"not json", 400),
-            Call(WEIBULL, None, 405),
-            Call(f"/v1/{rng.random()}", None, 404),
+            Call(WEIBULL, {"sample": {"scheme": "complete", "failures": [1, float("nan")]}}, (422,)),
+            Call(WEIBULL, {"sample": {"scheme": "complete", "failures": [1, -1]}}, (422,)),
+            Call(WEIBULL, b"[" * 100, (422,)),
+            Call(WEIBULL, b"not json", (400,)),
+            Call(WEIBULL, None, (405,)),
+            Call(f"/v1/{rng.random()}", None, (404,)),
         ]
     )
 
@@ -97,11 +133,12 @@ def page(rng: random.Random) -> Call:
 
 
 MIX = {
-    any_model: 640,
+    any_model: 600,
     awkward_request: 200,
     page: 80,
     default_fit: 40,
-    documented_example: 20,
+    mutated_example: 50,
+    documented_example: 10,
     streamed_batch: 18,
     large_fit: 2,
 }
@@ -114,7 +151,7 @@ def send(server: Server, number: int) -> tuple[int, bool]:
     body = json.dumps(call.body) if isinstance(call.body, dict) else call.body
     method = "GET" if body is None else "POST"
     response = server.client.request(method, call.path, content=body, headers={"Accept": call.accept})
-    expected = response.status_code == call.expected and b"event: error" not in response.content
+    expected = response.status_code in call.expected and b"event: error" not in response.content
     if not expected:
         print(f"request {number} to {call.path}: {response.status_code} {response.text[-300:]}")
     return response.status_code, expected
@@ -133,10 +170,17 @@ def main() -> int:
         ThreadPoolExecutor(CONNECTIONS) as connections,
     ):
         start = time.perf_counter()
-        print("requests  seconds  MiB resident: server, workers")
+        # Each process meets each operation early, so that what it loads then does not count as growth.
+        for row in OPERATIONS:
+            calls = [
+                connections.submit(server.client.post, row.path, content=row.example_body)
+                for _ in server.children()
+            ]
+            answers += [(call.result().status_code, call.result().is_success) for call in calls]
+        print("requests  seconds  MiB resident: server, workers, express worker")
         for done in range(1, ROUNDS + 1):
             answers += connections.map(partial(send, server), range(len(answers), requests * done // ROUNDS))
-            processes = [psutil.Process(server.process.pid), *server.workers()]
+            processes = [psutil.Process(server.process.pid), *server.children()]
             memory = [process.memory_info().rss >> 20 for process in processes]
             totals.append(sum(memory))
             print(f"{len(answers):8} {time.perf_counter() - start:8.0f} ", *memory, flush=True)
