@@ -75,14 +75,18 @@ class Forecast:
         return "normal_refits" if normal and replayed_rows(sample)[0] >= _NORMAL_FAILURES else "refits"
 
     @cached_property
+    def refit_cost(self) -> float:
+        """In rows of a Weibull fit."""
+        if self.form != "refits":
+            return 1.0
+        per_row = self.procedure.estimator.cost(self.sample, self.procedure.model) + 1
+        return float(replayed_rows(self.sample)[0] + ROWS_OF_OVERHEAD) * per_row
+
+    @cached_property
     def cost(self) -> float:
-        """Of one replicate, in rows of a Weibull fit."""
-        model, cohorts = self.procedure.model, len(self.fleet.age)
-        cost = len(self.horizons) * (_CHANCE_COST * model.family.kernel.cost * cohorts + _QUANTILE_COST)
-        if self.form == "refits":
-            per_row = self.procedure.estimator.cost(self.sample, model) + 1
-            cost += (replayed_rows(self.sample)[0] + ROWS_OF_OVERHEAD) * per_row
-        return float(cost)
+        """Of one replicate."""
+        chances = _CHANCE_COST * self.procedure.model.family.kernel.cost * len(self.fleet.age)
+        return self.refit_cost + len(self.horizons) * (chances + _QUANTILE_COST)
 
     @cached_property
     def replicates(self) -> int:

@@ -40,8 +40,11 @@ class Compound(ABC):
     def axis(self, time: Array | float) -> Array:
         return np.log(np.maximum(time, 0)) if self.log_time else np.asarray(time)
 
+    def log_sf(self, time: Array) -> Array:
+        return -self.hazard(self.axis(time))[0]
+
     def hazard_by(self, age: float | None) -> Array:
-        return np.array(0.0) if age is None else self.hazard(self.axis(age))[0]
+        return np.array(0.0) if age is None else -self.log_sf(np.array(age))
 
     def z(self, part: Law, axis: Array) -> Array:
         if part.family.log_time == self.log_time:
@@ -107,7 +110,7 @@ class Mean(Prediction):
 
 class Reliability(Prediction):
     def working(self, law: Compound, arguments: Array) -> Array:
-        return -np.log(np.maximum(law.hazard(law.axis(arguments))[0] - law.hazard_by(self.age), 0))
+        return -np.log(np.maximum(-law.log_sf(arguments) - law.hazard_by(self.age), 0))
 
     def natural(self, working: Array) -> Array:
         return np.exp(-np.exp(-working))

@@ -1,6 +1,6 @@
 """The law of a mixed population, and its parameters as functions of it."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy.special import expit
@@ -20,6 +20,13 @@ class Mixture(Compound):
     @property
     def log_shares(self) -> tuple[Array, Array]:
         return -softplus(-self.log_odds), -softplus(self.log_odds)
+
+    def of_one_sample(self) -> "Mixture":
+        """From a batch of one to scalars, so that results have the shape of their arguments."""
+        parts = (
+            replace(part, mu=part.mu.squeeze(), log_slope=part.log_slope.squeeze()) for part in self.parts
+        )
+        return Mixture(tuple(parts), self.log_odds.squeeze())
 
     def hazard(self, axis: Array) -> tuple[Array, Array]:
         never = np.zeros(()), np.zeros(())

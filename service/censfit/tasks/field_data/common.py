@@ -1,7 +1,8 @@
 """Reading and writing that the field-data tasks share."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from functools import partial
 from typing import Any
 
 from censfit.errors import NotApplicable
@@ -52,6 +53,13 @@ def fit_and_law(sample: Samples, procedure: Procedure, spare_work: float) -> tup
     return write_fits(analysis, sample, procedure)[0], law
 
 
+def seeded_blocks(draw: Callable[[int, int], Any], replicates: int, size: float) -> list[Callable[[], Any]]:
+    """`draw` takes a block's number, which picks its random stream, and its replicates."""
+    whole = max(1, int(size))
+    starts = enumerate(range(0, replicates, whole))
+    return [partial(draw, block, min(whole, replicates - start)) for block, start in starts]
+
+
 def no_estimate(reason: Remark, limit: Document | None = None) -> Document:
     return {
         "status": "no_estimate",
@@ -80,5 +88,5 @@ class FigureWriter:
             "age": asked.age,
             "quantiles": [{"probability": probability, **next(columns)} for probability in asked.quantiles],
             "reliability": [{"time": time, **next(columns)} for time in asked.times],
-            "mean": next(columns),
+            "mean": next(columns, dict.fromkeys(("estimate", "lower", "upper"))),
         }

@@ -18,12 +18,20 @@ from censfit.stats.laws.law import Law
 from censfit.stats.laws.remarks import Remark
 from censfit.tasks.answers import AnswerWriter, finite
 from censfit.tasks.estimate import admit
-from censfit.tasks.field_data.common import Document, fit_and_law, plain_procedure, refuse_cutoffs
+from censfit.tasks.field_data.common import (
+    Document,
+    fit_and_law,
+    plain_procedure,
+    refuse_cutoffs,
+    seeded_blocks,
+)
 from censfit.tasks.fits import outcome
 from censfit.tasks.procedures import check_work
 from censfit.tasks.protocol import BLOCK_WORK, Limits, Plan, Reply
 
 Presenter = Callable[[ForecastResponse], Reply]
+
+_BLOCK_REPLICATES = 500
 
 _UNLIKE_DATA = Remark(
     "fit_unlike_data",
@@ -52,11 +60,9 @@ def forecast(request: ForecastRequest, limits: Limits, present: Presenter = _as_
     finish = partial(_finish, job, fit, law, present)
     if law is None or not job.can_simulate(law):
         return finish([])
-    size = max(1, int(BLOCK_WORK / job.cost))
-    starts = enumerate(range(0, job.replicates, size))
-    return Plan(
-        [partial(job.draw, law, block, min(size, job.replicates - at)) for block, at in starts], finish
-    )
+    # The cut ignores the horizons, so that asking for more of them leaves the refits as they were.
+    size = min(_BLOCK_REPLICATES, BLOCK_WORK / job.refit_cost)
+    return Plan(seeded_blocks(partial(job.draw, law), job.replicates, size), finish)
 
 
 def _read_fleet(request: ForecastRequest, sample: Samples, limits: Limits) -> Fleet:

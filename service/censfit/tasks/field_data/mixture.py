@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import partial
+from functools import cached_property, partial
 
 import numpy as np
 
@@ -11,6 +11,7 @@ from censfit.schemas.mixture import MixtureRequest, MixtureResponse
 from censfit.stats.analysis import Analysis, analyse
 from censfit.stats.analysis.pricing import price
 from censfit.stats.analysis.procedure import Procedure
+from censfit.stats.analysis.surface_bounds import Figures
 from censfit.stats.intervals.choice import SurfaceChoice
 from censfit.stats.laws.law import Law
 from censfit.stats.laws.remarks import Remark
@@ -27,6 +28,7 @@ from censfit.tasks.field_data.common import (
     no_estimate,
     plain_procedure,
     refuse_cutoffs,
+    seeded_blocks,
 )
 from censfit.tasks.fits import write_fits
 from censfit.tasks.procedures import check_work
@@ -47,6 +49,13 @@ class MixtureResult:
     job: MixtureJob
     single: Analysis
     fit: MixtureFit | Remark
+
+    @cached_property
+    def figures(self) -> Figures | None:
+        job = self.job
+        if isinstance(self.fit, Remark):
+            return None
+        return self.fit.figures(job.predictions, job.interval, job.procedure)
 
 
 Presenter = Callable[[MixtureResult, MixtureResponse], Reply]
@@ -76,12 +85,12 @@ def read_mixture(request: MixtureRequest, limits: Limits) -> MixtureJob:
     return MixtureJob(test, procedure, request.interval, procedure.predictions)
 
 
-def run_mixture(job: MixtureJob, limits: Limits, present: Presenter) -> Reply | Plan:
+def run_mixture(job: MixtureJob, limits: Limits, present: Presenter, drawing: float = 0.0) -> Reply | Plan:
     test, procedure = job.test, job.procedure
     sample, family = test.sample, test.family
     work = price(procedure, sample).total + fit_cost(sample, family, test.kind, job.predictions, job.interval)
     advice = "Group the failures into intervals with counts, or ask for fewer replicates or predictions."
-    check_work(work + (test.replicates + 1) * test.cost, limits, "/sample", advice)
+    check_work(work + drawing + (test.replicates + 1) * test.cost, limits, "/sample", advice)
 
     single = analyse(sample, procedure, limits.max_work)
     estimates = single.estimates
@@ -93,11 +102,7 @@ def run_mixture(job: MixtureJob, limits: Limits, present: Presenter) -> Reply | 
     if isinstance(fit, Remark):
         return finish([])
     law = Law.of(fitted[1], {name: np.ravel(value)[0] for name, value in fitted[2].items()})
-    size = max(1, int(BLOCK_WORK / test.cost))
-    starts = enumerate(range(0, test.replicates, size))
-    return Plan(
-        [partial(test.simulate, law, block, min(size, test.replicates - at)) for block, at in starts], finish
-    )
+    return Plan(seeded_blocks(partial(test.simulate, law), test.replicates, BLOCK_WORK / test.cost), finish)
 
 
 def _finish(result: MixtureResult, present: Presenter, gains: list[Array]) -> Reply:
@@ -109,7 +114,7 @@ def _finish(result: MixtureResult, present: Presenter, gains: list[Array]) -> Re
         p_value, doubts = job.test.judge(np.concatenate(gains))
         writer.warnings += doubts + result.fit.warnings()
         gain = result.fit.log_likelihood - result.single.estimates.log_likelihood[0]
-        answer = _estimated(job, result.fit, writer) | {
+        answer = _estimated(result, result.fit, writer) | {
             "gain": {"log_likelihood": gain, "p_value": p_value, "replicates": job.test.replicates},
             "seed": job.test.seed,
         }
@@ -131,11 +136,12 @@ def _without_estimate(job: MixtureJob, reason: Remark, single: Fit) -> Document:
     return no_estimate(reason, limit) | {"parameters": dict.fromkeys(names, blank)}
 
 
-def _estimated(job: MixtureJob, fit: MixtureFit, writer: AnswerWriter) -> Document:
-    names, confidence = fit.parameters.names, job.procedure
+def _estimated(result: MixtureResult, fit: MixtureFit, writer: AnswerWriter) -> Document:
+    job, names = result.job, fit.parameters.names
+    assert result.figures is not None
     covariance = writer.covariance(names, fit.covariance().tolist(), "observed_information")
     errors = standard_errors_of(covariance)
-    figures = FigureWriter(fit.figures(job.predictions, job.interval, confidence), confidence, writer)
+    figures = FigureWriter(result.figures, job.procedure, writer)
     columns = figures.columns()
     return {
         "status": "ok",

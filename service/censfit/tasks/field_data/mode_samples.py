@@ -1,14 +1,18 @@
 """From a sample and a label for each row, to one sample for each mode."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
 import numpy as np
 
 from censfit.errors import MAX_FAULTS, Fault, InvalidInput, NotApplicable, OverLimit
 from censfit.schemas.modes import MAX_MODES
 from censfit.schemas.samples import AnySample, IntervalSample, RightCensoredSample
+from censfit.stats.analysis.procedure import Procedure
 from censfit.stats.data.samples import Samples
 from censfit.stats.numerics.arrays import Array
+from censfit.tasks.estimate import admit
+from censfit.tasks.protocol import Limits
 from censfit.tasks.samples import row_count
 
 
@@ -47,18 +51,21 @@ class LabelledTable:
         self.mode = np.full(len(self.count), -1)
         self.mode[:rows] = [numbers.get(label, -1) for label in modes]
 
-    def sample_of(self, labels: Sequence[str], start: float) -> IntervalSample:
-        """Failures of other modes are censored when last seen working, if that was after lives `start`."""
+    def read(self, labels: Sequence[str], procedure: Procedure, limits: Limits) -> Samples:
+        """The sample in which failures of all other modes are censored when last seen working."""
+        start = 0 if procedure.model.family.positive_times else -np.inf
         own = np.isin(self.mode, [self.labels.index(label) for label in labels])
         entry = np.array([-np.inf if age is None else age for age in self.entry or [None] * len(own)])
-        kept = (self.count > 0) & (own | (self.lower > np.maximum(entry, start)))
-        return IntervalSample.model_construct(
+        # A unit that was never seen working says nothing of the other modes.
+        kept = own | (self.upper == np.inf) | (self.lower > np.maximum(entry, start))
+        posted = IntervalSample.model_construct(
             scheme="interval",
             lower=self.lower[kept].tolist(),
             upper=np.where(own, self.upper, np.inf)[kept].tolist(),
             count=self.count[kept].tolist(),
             entry=None if self.entry is None else entry[kept].tolist(),
         )
+        return admit(posted, procedure, replace(limits, max_rows=len(own)))
 
 
 def _columns(posted: AnySample, sample: Samples) -> Iterator[Array]:

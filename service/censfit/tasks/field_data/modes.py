@@ -2,10 +2,8 @@
 
 from collections import Counter
 from collections.abc import Iterable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import partial
-
-import numpy as np
 
 from censfit.errors import InvalidInput
 from censfit.schemas.fit import Fit
@@ -14,7 +12,7 @@ from censfit.schemas.samples import AnySample
 from censfit.stats.analysis.pricing import price
 from censfit.stats.analysis.procedure import Procedure
 from censfit.stats.data.samples import Samples
-from censfit.stats.intervals.choice import CHEAPEST
+from censfit.stats.intervals.choice import CHEAPEST, SurfaceChoice
 from censfit.stats.laws.law import Law
 from censfit.stats.laws.remarks import Remark
 from censfit.stats.likelihood.existence import NO_FAILURES
@@ -58,6 +56,7 @@ class Modes:
     """The modes that are not designed out."""
     overall: Procedure
     """Holds the level, the sides and the predictions."""
+    interval: SurfaceChoice
     warnings: list[Remark]
 
     def modes(self, labels: Iterable[str]) -> list[Mode]:
@@ -79,10 +78,10 @@ class Modes:
 def fit_modes(request: ModesRequest, limits: Limits) -> Reply | Plan:
     job, _ = read_modes(request, limits)
     asked = job.overall.predictions or Predictions()
-    check_modes_work(job, request, asked, limits)
+    check_modes_work(job, asked, limits)
     spare = limits.max_work / max(len(job.samples), 1)
     blocks = [partial(fit_and_law, job.samples[label], own, spare) for label, own in job.procedures.items()]
-    finish = partial(_finish, job, asked, request.model_copy(update={"sample": None, "modes": []}))
+    finish = partial(_finish, job, asked)
     return Plan(blocks, finish) if blocks else finish([])
 
 
@@ -114,17 +113,16 @@ def read_modes(request: ModesRequest, limits: Limits) -> tuple[Modes, LabelledTa
             # So that a fault names the caller's own field and row.
             _admit(request.sample, own, limits)
             admitted.add(name)
-        start = 0 if own.model.family.positive_times else -np.inf
-        samples[label] = admit(
-            table.sample_of([label], start), own, replace(limits, max_rows=len(table.count))
-        )
+        samples[label] = table.read([label], own, limits)
     inspected = len(table.labels) > 1 and whole.failures[0] > whole.exact.total[0]
-    return Modes(samples, procedures, remaining, overall, [_IN_INTERVALS] if inspected else []), table
+    return Modes(
+        samples, procedures, remaining, overall, request.interval, [_IN_INTERVALS] if inspected else []
+    ), table
 
 
-def check_modes_work(job: Modes, request: ModesRequest, asked: Predictions, limits: Limits) -> None:
-    work = sum(price(own, job.samples[label]).total for label, own in job.procedures.items())
-    work += system_cost(job.modes(job.remaining), asked, request.interval)
+def check_modes_work(job: Modes, asked: Predictions, limits: Limits, drawing: float = 0.0) -> None:
+    work = drawing + sum(price(own, job.samples[label]).total for label, own in job.procedures.items())
+    work += system_cost(job.modes(job.remaining), asked, job.interval)
     check_work(work, limits, "/sample", f"Use {CHEAPEST}, ask for fewer predictions, or merge rare modes.")
 
 
@@ -134,9 +132,7 @@ def _admit(posted: AnySample, procedure: Procedure, limits: Limits) -> Samples:
     return sample
 
 
-def _finish(
-    job: Modes, asked: Predictions, request: ModesRequest, results: list[tuple[Fit, Law | None]]
-) -> Reply:
+def _finish(job: Modes, asked: Predictions, results: list[tuple[Fit, Law | None]]) -> Reply:
     fits = {label: fit for label, (fit, _) in zip(job.procedures, results, strict=True)}
     laws, warnings = job.resting_on({label: law for label, (_, law) in zip(fits, results, strict=True)})
     writer, heights = AnswerWriter(warnings), [fit.log_likelihood for fit in fits.values()]
@@ -145,7 +141,7 @@ def _finish(
         "log_likelihood": sum(filter(None, heights)) if fits and None not in heights else None,
     }
     if laws:
-        figures = system_figures(job.modes(laws), list(laws.values()), asked, request.interval, job.overall)
+        figures = system_figures(job.modes(laws), list(laws.values()), asked, job.interval, job.overall)
         columns = FigureWriter(figures, job.overall, writer)
         system = {**columns.predictions(asked), "modes": list(laws), "interval": columns.interval}
         answer |= {"status": "ok", "system": system}

@@ -1,15 +1,17 @@
 """The routes for failure modes, mixtures, forecasts, plans and nonparametric curves."""
 
 from censfit.schemas.demonstration import DemonstrationRequest, DemonstrationResponse
-from censfit.schemas.forecast import ForecastRequest, ForecastResponse
-from censfit.schemas.mixture import MixtureRequest, MixtureResponse
-from censfit.schemas.modes import ModesRequest, ModesResponse
+from censfit.schemas.forecast import ForecastPlotRequest, ForecastRequest, ForecastResponse
+from censfit.schemas.mixture import MixturePlotRequest, MixtureRequest, MixtureResponse
+from censfit.schemas.modes import ModesPlotRequest, ModesRequest, ModesResponse
 from censfit.schemas.nonparametric import NonparametricRequest, NonparametricResponse
+from censfit.schemas.plot import MEDIA_TYPES
 from censfit.tasks.field_data.demonstration import plan_demonstration
 from censfit.tasks.field_data.forecast import forecast
 from censfit.tasks.field_data.mixture import mixture
 from censfit.tasks.field_data.modes import fit_modes
 from censfit.tasks.field_data.nonparametric import estimate_curve
+from censfit.tasks.field_data.plots import plot_forecast, plot_mixture, plot_modes
 from censfit.tasks.operation import Operation
 
 # All made up.
@@ -106,5 +108,35 @@ OPERATIONS = [
             "test_time": 1500,
             "true_reliabilities": [0.99],
         },
+    ),
+    Operation(
+        name="plot_modes",
+        path="/v1/plot/modes",
+        tag="field data",
+        summary="Draw the modes and their system on probability paper",
+        task=plot_modes,
+        request=ModesPlotRequest,
+        response=tuple(MEDIA_TYPES.values()),
+        example=_MODES,
+    ),
+    Operation(
+        name="plot_mixture",
+        path="/v1/plot/mixture",
+        tag="field data",
+        summary="Draw a mixture on probability paper",
+        task=plot_mixture,
+        request=MixturePlotRequest,
+        response=tuple(MEDIA_TYPES.values()),
+        example=_MIXTURE,
+    ),
+    Operation(
+        name="plot_forecast",
+        path="/v1/plot/forecast",
+        tag="field data",
+        summary="Draw a forecast with its band",
+        task=plot_forecast,
+        request=ForecastPlotRequest,
+        response=tuple(MEDIA_TYPES.values()),
+        example=_FORECAST,
     ),
 ]
