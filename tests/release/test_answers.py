@@ -45,7 +45,9 @@ def test_the_catalogue_still_offers_every_model_and_method(released):
     offered = {
         model.name.value: {method.name.value for method in model.methods} for model in catalogue.models
     }
-    assert offered == {model: set(SCHEMAS[f"{model.title()}Method"]["enum"]) for model in MODELS}
+    assert offered.keys() == set(MODELS)
+    for model in MODELS:
+        assert offered[model] >= set(SCHEMAS[f"{model.title()}Method"]["enum"])
 
 
 @pytest.mark.parametrize(

@@ -14,6 +14,7 @@ from censfit.plots.scene import Scene
 from censfit.stats.data.nonparametric.kaplan_meier import is_ranked
 from censfit.stats.data.nonparametric.ranks import Ranks
 from censfit.stats.data.nonparametric.steps import entries
+from censfit.stats.estimators.rank_regression import RankRegression
 from censfit.stats.laws.law import Law
 from censfit.stats.numerics.arrays import Array
 
@@ -108,7 +109,9 @@ def _ranked_points(scene: Scene) -> Points:
     if failures > _EVERY_UNIT:
         from_an_end = np.floor(np.geomspace(1, failures, _EVERY_UNIT // 4)) - 1
         units = np.unique(np.concatenate((from_an_end, failures - 1 - from_an_end)))
-    row, position = ranks.median_ranks(unseen + units)
+    methods = scene.procedure.estimator, scene.procedure.fallback
+    regression = next((method for method in methods if isinstance(method, RankRegression)), RankRegression())
+    row, position = ranks.median_ranks(unseen + units, regression.ranks)
     counted = np.hstack([rows.count for rows in sample.groups]) > 0
     head_start, notes = scene.log_survival_to(float(entries(*sample.groups)[counted].min()))
     if unseen:

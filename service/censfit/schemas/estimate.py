@@ -48,6 +48,8 @@ class KernelOptions(Request):
 class RegressionOptions(Request):
     regress: Literal["x_on_y", "y_on_x"] | None = None
     """`rank_regression`: time on probability (default), or probability on time."""
+    ranks: Literal["benard", "exact"] | None = None
+    """`rank_regression`: Benard's approximate median ranks (default), or the medians of the beta law."""
 
 
 class Options(TLMomentsOptions, KernelOptions, RegressionOptions):

@@ -15,6 +15,7 @@ from censfit.stats.estimators.tl_moments.estimator import TrimmedMoments
 from censfit.stats.estimators.weibull3.cvm import KernelDistance, MinimumDistance
 from censfit.stats.estimators.weibull3.mle import LocationLikelihood
 from censfit.stats.estimators.weibull3.mps import LocationSpacing
+from censfit.stats.estimators.weibull3.rank_regression import LocationRegression
 
 _GENERAL: list[type[Estimator]] = [
     MaximumLikelihood,
@@ -32,6 +33,7 @@ _FOR_FREE_LOCATION: list[type[Estimator]] = [
     LocationSpacing,
     MinimumDistance,
     KernelDistance,
+    LocationRegression,
 ]
 
 

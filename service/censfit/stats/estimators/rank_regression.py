@@ -5,7 +5,7 @@ from typing import Literal
 
 import numpy as np
 
-from censfit.stats.data.nonparametric.ranks import Ranks
+from censfit.stats.data.nonparametric.ranks import MedianRanks, Ranks
 from censfit.stats.data.samples import Samples
 from censfit.stats.estimators.base import Estimator
 from censfit.stats.laws.kernels.base import Kernel
@@ -28,13 +28,35 @@ _FALLING_LINE = Remark(
 
 
 @dataclass(frozen=True)
+class Points:
+    """The failure rows in ascending order. Each unit of a row has its own height on the paper."""
+
+    time: Array
+    count: Array
+    height_sum: Array
+    height_squares: Array
+
+    @classmethod
+    def of(cls, samples: Samples, kernel: Kernel, kind: MedianRanks) -> "Points":
+        ranks = Ranks.of(samples)
+        sums = np.zeros((2, ranks.count.size))
+        # In blocks, so that a large count takes bounded memory.
+        for block in chunks(int(ranks.count.sum()), 1):
+            row, position = ranks.median_ranks(np.arange(block.start, block.stop), kind)
+            z, first = kernel.inverse_sf(np.log1p(-position), np.array(0.0)), row[0]
+            sums[:, first : row[-1] + 1] += np.bincount(row - first, z), np.bincount(row - first, z * z)
+        return cls(ranks.time, ranks.count, *sums.reshape(2, *ranks.count.shape))
+
+
+@dataclass(frozen=True)
 class RankRegression(Estimator):
     name = "rank_regression"
-    summary = "Least squares on probability paper, with Johnson's adjusted ranks and Benard's median ranks."
+    summary = "Least squares on probability paper, through the median ranks of Johnson's adjusted ranks."
     schemes = ("complete", "type_ii", "type_i", "progressive", "right_censored")
     equivariant = "location_scale"
 
     regress: Literal["x_on_y", "y_on_x"] = "x_on_y"
+    ranks: MedianRanks = "benard"
 
     def check_sample(self, samples: Samples, model: Model) -> None:
         self.require_right_censored(samples)
@@ -44,13 +66,17 @@ class RankRegression(Estimator):
         return samples.exact.total + (samples.right.count > 0).sum(1)
 
     def cost(self, samples: Samples, model: Model) -> float:
-        return 3.0
+        return 3.0 if self.ranks == "benard" else 8.0
 
     def estimate(self, samples: Samples, model: Model) -> Estimates:
-        family, known, ranks = model.family, Law.of(model.family, model.fixed), Ranks.of(samples)
-        count, failures = ranks.count, samples.exact.total[:, None]
-        x = np.where(count > 0, np.log(ranks.time) if family.log_time else ranks.time, 0)
-        z_sum, z_squares = _height_sums(ranks, family.kernel)
+        return self.line(samples, Points.of(samples, model.family.kernel, self.ranks), model)
+
+    def line(self, samples: Samples, points: Points, model: Model) -> Estimates:
+        """Any location must be fixed in `model`."""
+        family, known = model.family, Law.of(model.family, model.fixed)
+        time, count, failures = points.time, points.count, samples.exact.total[:, None]
+        z_sum, z_squares = points.height_sum, points.height_squares
+        x = np.where(count > 0, np.log(time - known.location) if family.log_time else time, 0)
         x_mean, z_mean = _total(count / failures * x), _total(z_sum) / failures
 
         # The line x = mu + sigma·z turns about the points' mean, or about the point that a fixed mu gives.
@@ -86,13 +112,3 @@ class RankRegression(Estimator):
 
 def _total(values: Array) -> Array:
     return values.sum(1, keepdims=True)
-
-
-def _height_sums(ranks: Ranks, kernel: Kernel) -> Array:
-    """For each row, the sum of its units' heights on the paper and of their squares, in bounded memory."""
-    sums = np.zeros((2, ranks.count.size))
-    for block in chunks(int(ranks.count.sum()), 1):
-        row, position = ranks.median_ranks(np.arange(block.start, block.stop))
-        z, first = kernel.inverse_sf(np.log1p(-position), np.array(0.0)), row[0]
-        sums[:, first : row[-1] + 1] += np.bincount(row - first, z), np.bincount(row - first, z * z)
-    return sums.reshape(2, *ranks.count.shape)

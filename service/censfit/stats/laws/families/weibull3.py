@@ -6,6 +6,6 @@ WEIBULL3 = Family(
     "S = exp(−((x − location)/scale)^shape)",
     WEIBULL.kernel,
     {**WEIBULL.parameters, "location": Role.LOCATION},
-    methods=("mle", "kernel_cvm", "cvm", "mps"),
+    methods=("mle", "kernel_cvm", "cvm", "mps", "rank_regression"),
     limits=WEIBULL.limits,
 )
