@@ -40,7 +40,8 @@ def price(procedure: Procedure, samples: Samples) -> Work:
 def refit_plan(procedure: Procedure, samples: Samples, methods: Array) -> tuple[Array, Array]:
     """Each sample's number of replicates, and the cost of one.
 
-    By default a large sample gets fewer, since a refit is dear and the draws are nearly normal.
+    By default a large sample gets fewer, since a refit is dear and the draws are nearly normal. Predictions
+    do not count towards that, or asking for them would move the parameters' bounds.
     """
     estimator, model = procedure.estimator, procedure.model
     per_row = estimator.cost(samples, model) + 1
@@ -50,9 +51,10 @@ def refit_plan(procedure: Procedure, samples: Samples, methods: Array) -> tuple[
     for method, index in by_method(methods):
         fits[index] = method.fits_per_replicate(procedure, samples.take(index))
     rows = np.maximum(replayed_rows(samples), estimator.rows(samples))
-    cost = fits * (rows + ROWS_OF_OVERHEAD) * per_row + 5 * procedure.quantities.cost
+    fitting = fits * (rows + ROWS_OF_OVERHEAD) * per_row
+    cost = fitting + 5 * procedure.quantities.cost
     if procedure.replicates:
         return np.full(len(samples), procedure.replicates), cost
     usual = estimator.usual_refits
-    affordable = np.clip(_USUAL_REFIT_WORK / cost // 100 * 100, min(usual, _FEWEST_DEFAULT_REFITS), usual)
+    affordable = np.clip(_USUAL_REFIT_WORK / fitting // 100 * 100, min(usual, _FEWEST_DEFAULT_REFITS), usual)
     return np.clip(np.ceil(2 / procedure.tail), affordable, MAX_REPLICATES).astype(int), cost

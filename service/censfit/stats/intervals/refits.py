@@ -55,10 +55,13 @@ class Refits:
         found, reasons = np.zeros(replicates, bool), Counter[str]()
         working, errors = np.full((2, replicates, quantities.size), np.nan)
         statistics = []
-        for chunk in chunks(replicates, replayed_rows(sample)[0] + quantities.cost):
+        # The chunks shape the random stream, so they must not depend on the predictions.
+        for chunk in chunks(replicates, replayed_rows(sample)[0]):
             samples = replay.draw(law, chunk.stop - chunk.start, rng)
             refits = estimator.estimate(samples, model)
-            found[chunk], working[chunk] = refits.found, quantities.estimated(refits)
+            found[chunk] = refits.found
+            for part in chunks(len(refits), quantities.cost):
+                working[chunk][part] = quantities.estimated(refits.take(part))
             reasons.update(reason.code for reason in refits.reason[~refits.found])
             if not refits.found.any():
                 continue
