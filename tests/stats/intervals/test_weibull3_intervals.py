@@ -32,14 +32,16 @@ def test_sultans_request_over_http(client):
 
 
 @pytest.mark.parametrize("method", ["mle", "mps"])
-def test_a_shape_up_to_two_gets_the_bootstrap_and_a_warning(method):
-    low, high = (
-        estimate("weibull3", complete(shape, 1000), method=method, replicates=10) for shape in (1.7, 3)
+def test_only_small_samples_are_refitted(method):
+    small, low, high = (
+        estimate("weibull3", complete(shape, n), method=method, replicates=10)
+        for shape, n in ((1.7, 40), (1.7, 1000), (3, 1000))
     )
-    assert (low["covariance"]["method"], low["interval"]["method"]) == ("bootstrap", "bootstrap")
-    assert "nonregular_shape" in warning_codes(low)
+    assert (small["covariance"]["method"], small["interval"]["form"]) == ("bootstrap", "inverted")
+    assert "nonregular_shape" in warning_codes(small) & warning_codes(low)
+    assert (low["interval"]["method"], low["interval"]["form"]) == ("likelihood_ratio", "first_spacing")
     assert high["covariance"]["method"].endswith("information")
-    assert (high["interval"]["method"], high["warnings"]) == ("wald", [])
+    assert (high["interval"], high["bootstrap"], high["warnings"]) == (low["interval"], None, [])
 
 
 def test_invalid_information_is_shown_only_on_request():
@@ -118,12 +120,3 @@ def test_field_data_are_replayed_by_ranks():
 )
 def test_defaults_that_cover_too_little_say_so(sample, method):
     assert "low_coverage" in warning_codes(estimate("weibull3", sample, method=method, replicates=10))
-
-
-def test_samples_that_cannot_be_replayed_by_ranks():
-    inspected = estimate("weibull3", simulate("weibull3", LAW, designs(200)["interval"])[0], replicates=20)
-    truncated = estimate(
-        "weibull3", complete(3, 40), truncation="left", fixed={"left_truncation": 1.5}, replicates=20
-    )
-    assert (inspected["interval"]["method"], truncated["interval"]["method"]) == ("bootstrap", "bootstrap")
-    assert "low_coverage" in warning_codes(truncated) - warning_codes(inspected)

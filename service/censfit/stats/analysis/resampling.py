@@ -12,6 +12,8 @@ from censfit.stats.data.recensoring import outgrows_sample
 from censfit.stats.data.samples import Samples
 from censfit.stats.estimators.weibull3.verdicts import GUMBEL_LIMIT, UNSTABLE_COVARIANCE
 from censfit.stats.intervals.refits import Refits
+from censfit.stats.intervals.threshold_covariance import chord_covariance
+from censfit.stats.intervals.threshold_rules import takes_the_profile
 from censfit.stats.laws.law import Law
 from censfit.stats.laws.remarks import Remark, marked
 from censfit.stats.likelihood.estimates import Estimates
@@ -34,6 +36,27 @@ class Resampling(NamedTuple):
     refits: Array
     """Each sample's `Refits`, or None."""
     warnings: dict[Remark, Array]
+
+
+def with_asymptotic(
+    covariances: Covariances, samples: Samples, procedure: Procedure, estimates: Estimates
+) -> Covariances:
+    """Spares the refits of a fit with a free location whose information matrix is not valid."""
+    wanted = procedure.covariance == "auto" or (
+        procedure.covariance == "none" and procedure.interval == "wald"
+    )
+    if not (wanted and procedure.model.free_location):
+        return covariances
+    missing = estimates.found & ~is_known(covariances.formula) & takes_the_profile(procedure, samples)
+    if not missing.any():
+        return covariances
+    formula, unstable = covariances.formula.copy(), np.zeros(len(samples), bool)
+    formula[missing], unstable[missing] = chord_covariance(
+        samples.take(missing), procedure.model, estimates.take(missing)
+    )
+    method = np.where(missing & is_known(formula), "asymptotic", covariances.method)
+    warnings = covariances.warnings | {UNSTABLE_COVARIANCE: unstable & (procedure.covariance != "none")}
+    return Covariances(formula, formula, method, warnings)
 
 
 def resample(
@@ -74,7 +97,8 @@ def with_refits(covariances: Covariances, procedure: Procedure, refits: Array) -
     wanted = refits.astype(bool) & ~covariances.method.astype(bool)
     if procedure.covariance == "observed_information" or not np.count_nonzero(wanted):
         return covariances
-    reported, unstable = covariances.reported.copy(), np.zeros(len(refits), bool)
+    reported = covariances.reported.copy()
+    unstable = np.zeros(len(refits), bool) | covariances.warnings.get(UNSTABLE_COVARIANCE, False)
     for position in np.flatnonzero(wanted):
         reported[position] = refits[position].covariance()
         unstable[position] = GUMBEL_LIMIT.code in refits[position].without_estimate

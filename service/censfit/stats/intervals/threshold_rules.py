@@ -7,22 +7,33 @@ from censfit.stats.estimators.weibull3.verdicts import reaches_gumbel
 from censfit.stats.intervals.bootstrap import BOOTSTRAP
 from censfit.stats.intervals.inverted_bootstrap import can_invert
 from censfit.stats.intervals.method import Question
-from censfit.stats.intervals.rule import Rule, nearly_normal
-from censfit.stats.intervals.wald import WALD
+from censfit.stats.intervals.rule import Rule
+from censfit.stats.intervals.threshold_profile import THRESHOLD_PROFILE
 from censfit.stats.likelihood.estimates import Estimates
+from censfit.stats.likelihood.unknown_points import hides_right_point
 from censfit.stats.numerics.arrays import Array
 
+_REFITTED_FAILURES = 50
+_REFITTED_ROWS = 120
+"""With more of either, refits take long and the profile is as good."""
 _FEW_FAILURES = 15
 _NEAR_ONE = 2.5
 """Over the root of the failures, this is about three standard errors of a shape of 1."""
+
+
+def takes_the_profile(question: Question, samples: Samples, _: Estimates | None = None) -> Array:
+    """For the bounds, and for the covariance where the information is not valid. The data alone decide."""
+    small = (samples.failures <= _REFITTED_FAILURES) & (samples.filled_rows <= _REFITTED_ROWS)
+    refitted = (small & can_invert(samples, question.model)) | hides_right_point(samples, question.model)
+    return ~refitted & THRESHOLD_PROFILE.applies(question, samples)
 
 
 def _has_threshold(question: Question, samples: Samples, estimates: Estimates | None) -> bool:
     return question.estimator.follows_offset
 
 
-def _large_and_regular(question: Question, samples: Samples, estimates: Estimates | None) -> Array:
-    return nearly_normal(question, samples, estimates) & question.estimator.follows_offset
+def _few_for_the_profile(question: Question, samples: Samples, estimates: Estimates) -> Array:
+    return samples.failures < 50
 
 
 def _miscalibrated(question: Question, samples: Samples, estimates: Estimates) -> Array:
@@ -31,10 +42,10 @@ def _miscalibrated(question: Question, samples: Samples, estimates: Estimates) -
         return (samples.failures < _FEW_FAILURES) & reaches_gumbel(model)
     # The true shape may then be under 1, where the few fits that exist are all too high.
     near_one = estimates.values["shape"] < 1 + _NEAR_ONE / np.sqrt(samples.failures)
-    misleading = near_one & ("shape" in model.free) & (samples.exact.total > 0)
-    # Bias correction stands in for the inversion, and does well only on plain inspection data.
-    inspected = (samples.exact.total == 0) & (not (samples.is_conditioned or model.points))
-    return misleading | ~(inspected | can_invert(samples, model))
+    return (near_one & ("shape" in model.free)) | ~can_invert(samples, model)
 
 
-THRESHOLD_RULES = (Rule(WALD, _large_and_regular), Rule(BOOTSTRAP, _has_threshold, _miscalibrated))
+THRESHOLD_RULES = (
+    Rule(THRESHOLD_PROFILE, takes_the_profile, _few_for_the_profile),
+    Rule(BOOTSTRAP, _has_threshold, _miscalibrated),
+)

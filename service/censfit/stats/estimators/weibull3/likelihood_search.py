@@ -14,6 +14,7 @@ from censfit.stats.laws.model import LEFT, RIGHT, Model
 from censfit.stats.likelihood.estimates import Estimates
 from censfit.stats.likelihood.log_likelihood import Likelihood
 from censfit.stats.likelihood.maximum import NO_MAXIMUM, fit_known, search_noise
+from censfit.stats.likelihood.threshold_peak import starts_exactly
 from censfit.stats.numerics.arrays import Array, Batch
 from censfit.stats.numerics.matrices import invert_positive
 
@@ -67,11 +68,6 @@ class LikelihoodProfile(Batch):
             scan_span(first, last, model),
         )
 
-    @property
-    def starts_exactly(self) -> Array:
-        """Where the first failure has an exact time, whose density can grow without bound."""
-        return self.samples.exact.earliest == 0
-
     def model_at(self, u: Array) -> Model:
         return self.model.fixing(location=-self.span * distance(u))
 
@@ -112,7 +108,7 @@ class LikelihoodProfile(Batch):
             entry = -np.inf if rows.entry is None else rows.entry
             entered_before |= ((entry < location[:, None]) & (rows.count > 0)).any(1)
         entered_before &= self.model.fixed.get(LEFT, -np.inf) < location
-        return self.starts_exactly & entered_before & (fitted.values["shape"] < 1)
+        return starts_exactly(self.samples) & entered_before & (fitted.values["shape"] < 1)
 
 
 def _search(samples: Samples, model: Model) -> Estimates:
@@ -120,11 +116,11 @@ def _search(samples: Samples, model: Model) -> Estimates:
     refinement = Refinement.of(samples, model, profile.first, profile.span)
     peak = highest_peak(profile, size, samples.width, model, refinement)
     u, climbs = np.where(np.isnan(peak.u), NEAREST, peak.u), np.isnan(peak.u)
-    on_first = np.zeros(size, bool)
+    on_first, exact_first = np.zeros(size, bool), starts_exactly(samples)
     if np.all(model.fixed.get("shape") == 1):
         # The exponential density is finite at its start, so the first failure itself can be the maximum.
         nearest = profile.fit(np.full(size, NEAREST)).log_likelihood
-        on_first = profile.starts_exactly & (nearest >= peak.value - _LEVEL * samples.failures)
+        on_first = exact_first & (nearest >= peak.value - _LEVEL * samples.failures)
         u, climbs = np.where(on_first, NEAREST, u), climbs & ~on_first
     runs_off = peak.runs_off & ~on_first
 
@@ -155,14 +151,15 @@ def _search(samples: Samples, model: Model) -> Estimates:
         ridge &= (short >= step) | _on_ridge(profile, u, short, ridge & (short < step))
         estimates.reject(ridge, NO_MAXIMUM, model)
     # Only a likelihood without a bound excuses a peak that is not the highest point.
-    beaten = ~profile.starts_exactly & (peak.reached > peak.value + search_noise(samples))
+    beaten = ~exact_first & (peak.reached > peak.value + search_noise(samples))
     runs_off &= ~beaten
     estimates.reject(climbs | runs_off | beaten, NO_MAXIMUM, model)
     if verdicts.reaches_gumbel(model) and runs_off.any():
         _tend_to_gumbel(samples, model, estimates, runs_off)
-    _reject_unbounded(profile, model, estimates, climbs & profile.starts_exactly)
+    _reject_unbounded(profile, model, estimates, climbs & exact_first)
     estimates.warn(on_first & estimates.found, verdicts.LOCATION_AT_FIRST_FAILURE)
-    estimates.warn(estimates.found & ~verdicts.is_regular(estimates), verdicts.NONREGULAR_SHAPE)
+    irregular = estimates.found & ~verdicts.is_regular(estimates)
+    estimates.warn(irregular & (samples.exact.total > 0), verdicts.NONREGULAR_SHAPE)
     return estimates
 
 

@@ -7,7 +7,7 @@ import numpy as np
 from censfit.stats.data.samples import Samples
 from censfit.stats.estimators.mle import MaximumLikelihood
 from censfit.stats.estimators.weibull3.likelihood_search import fit_location
-from censfit.stats.estimators.weibull3.verdicts import is_nearly_normal, is_regular
+from censfit.stats.estimators.weibull3.verdicts import is_regular
 from censfit.stats.laws.model import RIGHT, Model
 from censfit.stats.likelihood.estimates import Estimates
 from censfit.stats.numerics.arrays import Array
@@ -42,6 +42,3 @@ class LocationLikelihood(MaximumLikelihood):
     def covariance(self, samples: Samples, model: Model, estimates: Estimates) -> Array:
         information = self.observed_information(samples, model, estimates)
         return np.where(is_regular(estimates)[:, None, None], information, np.nan)
-
-    def is_nearly_normal(self, samples: Samples, model: Model, estimates: Estimates | None) -> Array:
-        return is_nearly_normal(samples, model, estimates)

@@ -13,7 +13,6 @@ from censfit.stats.estimators.weibull3.likelihood_search import inverse_informat
 from censfit.stats.estimators.weibull3.spacings import Spacings
 from censfit.stats.estimators.weibull3.verdicts import (
     NONREGULAR_SHAPE,
-    is_nearly_normal,
     is_regular,
     screened,
 )
@@ -53,6 +52,3 @@ class LocationSpacing(MaximumSpacing):
     def covariance(self, samples: Samples, model: Model, estimates: Estimates) -> Array:
         inverse = inverse_information(replace(spacings(samples), left=samples.left), model, estimates.values)
         return np.where(is_regular(estimates)[:, None, None], inverse, np.nan)
-
-    def is_nearly_normal(self, samples: Samples, model: Model, estimates: Estimates | None) -> Array:
-        return is_nearly_normal(samples, model, estimates)

@@ -3,7 +3,6 @@
 import numpy as np
 
 from censfit.stats.data.samples import Samples
-from censfit.stats.estimators.base import NORMAL_FAILURES
 from censfit.stats.laws.model import Model
 from censfit.stats.laws.remarks import Remark
 from censfit.stats.likelihood.estimates import Estimates
@@ -15,8 +14,6 @@ LARGEST_SHAPE = 1000.0
 """Beyond it a fit cannot be told from the Gumbel limit."""
 REGULAR_SHAPE = 2.0
 """Up to this shape the expected information about the location is infinite (Smith 1985)."""
-_FAILURES_PER_SQUARED_SHAPE = 16
-"""With fewer, the Gumbel limit is too near for the estimates to be normal."""
 
 UNBOUNDED_LIKELIHOOD = Remark(
     "unbounded_likelihood",
@@ -41,12 +38,12 @@ LOCATION_AT_FIRST_FAILURE = Remark(
 NONREGULAR_SHAPE = Remark(
     "nonregular_shape",
     "With a shape of 2 or less and a free location the information matrix is not a valid covariance, so the "
-    "default covariance and intervals come from a bootstrap.",
+    "default covariance and intervals do without it. The estimates are not normal: go by the bounds.",
 )
 UNSTABLE_COVARIANCE = Remark(
     "unstable_covariance",
-    "Some bootstrap refits ran off to the Gumbel limit, so the estimates have no finite variance. The "
-    "covariance rests on a few extreme refits and changes with the seed. Go by the bounds.",
+    "Samples like this one often run off to the Gumbel limit, so the estimates have no finite variance. The "
+    "covariance is only a rough guide, and a bootstrap's changes with the seed. Go by the bounds.",
 )
 _ONE_DISTINCT = Remark(
     TOO_FEW_DISTINCT.code,
@@ -79,13 +76,5 @@ def reject_as_gumbel(estimates: Estimates, where: Array, model: Model) -> None:
 
 
 def is_regular(estimates: Estimates) -> Array:
+    """Under a lower shape the curvature is unbounded at a failure, and at any censoring or entry time."""
     return estimates.found & (estimates.values["shape"] > REGULAR_SHAPE)
-
-
-def is_nearly_normal(samples: Samples, model: Model, estimates: Estimates | None) -> Array:
-    """Before the fit, when the work is priced, the size alone decides."""
-    large = samples.failures >= NORMAL_FAILURES
-    if estimates is None:
-        return large
-    normal = samples.failures >= _FAILURES_PER_SQUARED_SHAPE * estimates.values["shape"] ** 2
-    return large & is_regular(estimates) & (normal | ("shape" in model.fixed))

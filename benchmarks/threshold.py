@@ -1,0 +1,152 @@
+"""The default bounds of weibull3: how often each side covers, and how long a request takes.
+
+python -m benchmarks.threshold [coverage | times] [pattern of designs] [samples]
+"""
+
+import re
+import sys
+import time
+from collections.abc import Callable, Iterator
+
+import numpy as np
+from numpy.random import Generator
+from scipy import stats
+
+from benchmarks.common import Json, duration, print_table
+from tests.calls import batch, estimate, warning_codes
+
+SCALE, LOCATION = 100.0, 20.0
+SHAPES = (0.8, 1.2, 1.6, 2.5, 4.0)
+NAMES = ("shape", "scale", "location", "B1", "B10", "B50")
+PROBABILITIES = [0.01, 0.1, 0.5]
+
+Design = Callable[[Callable[..., np.ndarray], int, Generator], Json]
+"""From a quantile function and a number of units, to a request's fields."""
+
+
+def _field(lives: np.ndarray, ends: np.ndarray, **more: np.ndarray) -> Json:
+    columns = {"time": np.minimum(lives, ends), "failed": lives <= ends, **more}
+    return {"sample": {"scheme": "right_censored"} | {name: part.tolist() for name, part in columns.items()}}
+
+
+def complete(quantile: Callable[..., np.ndarray], n: int, rng: Generator) -> Json:
+    return {"sample": {"scheme": "complete", "failures": quantile(rng.random(n)).tolist()}}
+
+
+def few_failures(quantile: Callable[..., np.ndarray], n: int, rng: Generator) -> Json:
+    """Staggered entry, with 2 to 5% failed."""
+    return _field(quantile(rng.random(n)), rng.uniform(0, quantile(0.1), n))
+
+
+def late_entry(quantile: Callable[..., np.ndarray], n: int, rng: Generator) -> Json:
+    lives, entry = quantile(rng.random(3 * n)), rng.uniform(0, quantile(0.3), 3 * n)
+    seen = np.flatnonzero(lives > entry)[:n]
+    return _field(lives[seen], quantile(rng.uniform(0.5, 1, n)), entry=entry[seen])
+
+
+def left_truncated(quantile: Callable[..., np.ndarray], n: int, rng: Generator) -> Json:
+    point = {"truncation": "left", "fixed": {"left_truncation": quantile(0.05)}}
+    return complete(lambda p: quantile(0.05 + 0.95 * p), n, rng) | point
+
+
+def right_truncated(quantile: Callable[..., np.ndarray], n: int, rng: Generator) -> Json:
+    point = {"truncation": "right", "fixed": {"right_truncation": quantile(0.9)}}
+    return complete(lambda p: quantile(0.9 * p), n, rng) | point
+
+
+def inspected(quantile: Callable[..., np.ndarray], n: int, rng: Generator) -> Json:
+    """Ten evenly spaced inspections, until 90% have failed."""
+    times = np.linspace(0, quantile(0.9), 11)
+    count = np.histogram(quantile(rng.random(n)), [*times, np.inf])[0]
+    columns = {"lower": times.tolist(), "upper": [*times[1:].tolist(), None], "count": count.tolist()}
+    return {"sample": {"scheme": "interval", **columns}}
+
+
+def own_schedules(quantile: Callable[..., np.ndarray], n: int, rng: Generator) -> Json:
+    width = rng.uniform(10, 30, n)
+    lower = quantile(rng.random(n)) - width * rng.random(n)
+    return {"sample": {"scheme": "interval", "lower": lower.tolist(), "upper": (lower + width).tolist()}}
+
+
+SIZES: dict[Design, tuple[int, ...]] = {
+    complete: (60, 300, 3000),
+    few_failures: (500, 3000),
+    late_entry: (30, 300),
+    left_truncated: (30, 300),
+    right_truncated: (30, 300),
+    inspected: (30, 200, 10_000),
+    own_schedules: (30, 200),
+}
+
+
+def _label(design: Design, n: int) -> str:
+    return f"{design.__name__.replace('_', ' ')}, {n:,}"
+
+
+def coverage(pattern: str = "", samples: str = "400") -> None:
+    """A 90% interval is two one-sided 95% bounds."""
+
+    def rows() -> Iterator[list[object]]:
+        for design, sizes in SIZES.items():
+            for n in sizes:
+                for shape in SHAPES:
+                    if re.search(pattern, f"{_label(design, n)}, {shape}"):
+                        yield [_label(design, n), shape, *_covered(design, n, shape, int(samples))]
+
+    print_table(["design, units", "shape", "estimated", "warned", *NAMES], rows())
+
+
+def _covered(design: Design, n: int, shape: float, samples: int) -> list[str]:
+    law, rng = stats.weibull_min(shape, LOCATION, SCALE), np.random.default_rng(1)
+    requests = [design(law.ppf, n, rng) for _ in range(samples)]
+    fields = {name: value for name, value in requests[0].items() if name != "sample"}
+    low, high = (
+        law.cdf(fields.get("fixed", {}).get(f"{side}_truncation", end))
+        for side, end in (("left", 0), ("right", np.inf))
+    )
+    truth = np.array([shape, SCALE, LOCATION, *law.ppf(low + (high - low) * np.array(PROBABILITIES))])
+    fields |= {"level": 0.9, "covariance": "none", "predict": {"quantiles": PROBABILITIES}}
+    every = [request["sample"] for request in requests]
+    fits = [
+        fit
+        for start in range(0, samples, 100)
+        for fit in batch("weibull3", every[start : start + 100], **fields)
+    ]
+    fits = [fit for fit in fits if fit["status"] == "ok"]
+    if len(fits) < samples / 20:
+        return [f"{len(fits) / samples:.0%}", *[""] * (1 + len(NAMES))]
+    entries = [[*map(fit["parameters"].get, NAMES[:3]), *fit["predictions"]["quantiles"]] for fit in fits]
+    lower, upper = (
+        np.array([[entry[side] for entry in row] for row in entries], float) for side in ("lower", "upper")
+    )
+    covered = zip(100 - 100 * (lower > truth).mean(0), 100 - 100 * (upper < truth).mean(0), strict=True)
+    warned = np.mean(["low_coverage" in warning_codes(fit) for fit in fits])
+    return [
+        f"{len(fits) / samples:.0%}",
+        f"{warned:.0%}",
+        *(f"{low:.0f}/{high:.0f}" for low, high in covered),
+    ]
+
+
+def times(pattern: str = "") -> None:
+    """CPU time of the default request with four predictions, from the parsed body to the answer."""
+
+    def seconds(design: Design, n: int, shape: float) -> str:
+        request = design(stats.weibull_min(shape, LOCATION, SCALE).ppf, n, np.random.default_rng(1))
+        start = time.process_time()
+        estimate("weibull3", **request, predict={"quantiles": [0.01, 0.1], "times": [LOCATION, SCALE]})
+        return duration(time.process_time() - start)
+
+    sizes = [(design, n) for design in SIZES for n in (50, 1000, 10**6 if design is inspected else 10**5)]
+    rows = (
+        [_label(design, n), *(seconds(design, n, shape) for shape in SHAPES)]
+        for design, n in sizes
+        if re.search(pattern, _label(design, n))
+    )
+    print_table(["design, units", *(f"shape {shape}" for shape in SHAPES)], rows)
+
+
+if __name__ == "__main__":
+    for table in (coverage, times):
+        if sys.argv[1:2] in ([], [table.__name__]):
+            table(*sys.argv[2:])

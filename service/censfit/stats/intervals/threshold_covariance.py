@@ -1,0 +1,61 @@
+"""A covariance with a free location that needs no curvature in it, and no refits.
+
+At a known location the other parameters are regular. To their covariance is added c·cᵀ, where c is half the
+chord between the least and greatest location at which the log-likelihood has fallen by ½. On a quadratic
+surface the sum is the inverse information. The first failure counts by its spacing, which gives the start of
+an exponential law about its true variance.
+"""
+
+import numpy as np
+
+from censfit.stats.data.samples import Samples
+from censfit.stats.intervals.likelihood_region import Region
+from censfit.stats.laws.model import Model
+from censfit.stats.laws.threshold_law import ThresholdLaw
+from censfit.stats.likelihood.estimates import Estimates
+from censfit.stats.likelihood.threshold_peak import threshold_peaks
+from censfit.stats.likelihood.threshold_surface import ThresholdSurface
+from censfit.stats.likelihood.unknown_points import add_extreme_variances
+from censfit.stats.numerics.arrays import Array
+from censfit.stats.numerics.matrices import invert_positive
+
+_STEP = 1e-5
+
+
+class _Location:
+    arguments = np.zeros(1)
+
+    def working(self, law: ThresholdLaw, arguments: Array) -> Array:
+        return law.u
+
+
+def chord_covariance(samples: Samples, model: Model, estimates: Estimates) -> tuple[Array, Array]:
+    """On the working scale, and where the Gumbel limit lies within about one standard error."""
+    size, values = len(samples), estimates.values
+    covariance, open_ended = np.zeros((size, len(model.free), len(model.free))), np.zeros(size, bool)
+    for index, peak in threshold_peaks(samples, model, values, np.ones(size)):
+        surface, regular = peak.surface, peak.theta.shape[1]
+        assert isinstance(surface, ThresholdSurface)
+        ends = Region.of(peak, [_Location()], np.array([[-1.0], [1.0]])).extremes().point.theta
+        low, high = ends.reshape(2, len(index), regular)
+        chord = (high - low) / 2
+        own = chord[:, :, None] * chord[:, None, :]
+        own[:, :-1, :-1] += invert_positive(-surface(peak.theta)[2][:, :-1, :-1])
+        open_ended[index] = peak.theta[:, -1] <= chord[:, -1]
+        # The peak may then be past the limit, where the parameters mean nothing.
+        fit = surface.theta(*(values[name][index] for name in ("shape", "scale", "location")))
+        at = np.where(open_ended[index, None] & np.isfinite(fit).all(1, keepdims=True), fit, peak.theta)
+        jacobian = _jacobian(surface, at)
+        covariance[index, :regular, :regular] = jacobian @ own @ jacobian.mT
+    if model.unknown_points:
+        covariance = add_extreme_variances(samples, model, estimates, covariance)
+    return covariance, open_ended
+
+
+def _jacobian(surface: ThresholdSurface, theta: Array) -> Array:
+    """Of the working parameters, by central differences."""
+    steps = _STEP * np.eye(theta.shape[1])[:, None]
+    law = surface.law(theta + np.array([steps, -steps]))
+    working = {"shape": -np.log(law.power), "scale": -np.log(law.per_scale), "location": -law.gap}
+    up, down = np.concatenate([working[name] for name in surface.model.free], -1)
+    return np.moveaxis(up - down, 0, -1) / (2 * _STEP)

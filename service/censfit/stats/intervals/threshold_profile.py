@@ -1,0 +1,141 @@
+"""Likelihood-ratio bounds with a free location."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy.special import ndtri
+
+from censfit.stats.data.samples import Samples
+from censfit.stats.estimators.weibull3.mle import LocationLikelihood
+from censfit.stats.estimators.weibull3.mps import LocationSpacing
+from censfit.stats.intervals.extreme_error import add_points
+from censfit.stats.intervals.likelihood_ratio import LIKELIHOOD_RATIO
+from censfit.stats.intervals.method import Bounds, Fitted, IntervalMethod, Question, Work
+from censfit.stats.intervals.threshold_reliability import from_hazard_root, hazard_root
+from censfit.stats.laws.model import Model
+from censfit.stats.laws.threshold_law import ThresholdLaw
+from censfit.stats.likelihood.quantities import Quantity, Reliability
+from censfit.stats.likelihood.surfaces import Peak
+from censfit.stats.likelihood.threshold_peak import starts_exactly, threshold_peaks
+from censfit.stats.likelihood.threshold_thinning import WHOLE_ROWS
+from censfit.stats.numerics.arrays import Array
+
+_LEAST_POWER = 0.25
+_BOUND_COST = 100.0
+"""Of one bound, for each row."""
+_ROWS_OF_OVERHEAD = 100
+
+
+class ThresholdProfile(IntervalMethod):
+    name = "likelihood_ratio"
+
+    def objection(self, question: Question, samples: Samples | None = None) -> str | None:
+        # The two estimators agree in large samples.
+        if isinstance(question.estimator, LocationLikelihood | LocationSpacing):
+            return None
+        return "These bounds need mle or mps, with a free location."
+
+    def cost(self, question: Question, samples: Samples) -> Work:
+        quantities, rows = question.quantities, samples.filled_rows
+        bound = _BOUND_COST * (np.minimum(rows, WHOLE_ROWS) + _ROWS_OF_OVERHEAD)
+        return Work(
+            10 * rows + (bound * quantities.size + 100 * quantities.cost) * len(question.probabilities), {}
+        )
+
+    def bounds(self, question: Question, fitted: Fitted) -> Bounds:
+        samples, values, probabilities = fitted.samples, fitted.estimates.values, question.probabilities
+        ends = np.empty((len(probabilities), len(samples), question.quantities.size))
+        for index, peak in threshold_peaks(samples, question.model, values, _spacing(values["shape"])):
+            ends[:, index] = _ends(question, peak)
+        if question.tail < 0.5:
+            # The spacing moves the peak a little way from the estimate.
+            lower = (probabilities < 0.5)[:, None, None]
+            ends = np.where(lower, np.minimum(ends, fitted.working), np.maximum(ends, fitted.working))
+        form = np.where(starts_exactly(samples), "first_spacing", "plain").astype(object)
+        return add_points(Bounds(ends.swapaxes(0, 1), form), question, fitted)
+
+
+def _spacing(shape: Array) -> Array:
+    """The number t of failures expected by the first one is a unit exponential.
+
+    The signed root of t^(2/3)·exp(−t) is nearly standard normal in both tails. The density brings the power
+    1 − 1/shape and the spacing brings 1, so this mixture has 2/3 up to a shape of 1. Beyond that the other
+    failures take over.
+    """
+    return 1 - np.minimum(shape, 1) / 3
+
+
+def _ends(question: Question, peak: Peak) -> Array:
+    """As (bounds, samples, quantities), with NaN for truncation points."""
+    model, quantities, probabilities = question.model, question.quantities, question.probabilities
+    regular = len(model.free) - len(model.unknown_points)
+    functions: list[_Parameters | _HazardRoot | Quantity] = [_Parameters(model, np.arange(regular))]
+    functions += [
+        _HazardRoot(kind) if isinstance(kind, Reliability) else kind for kind, _ in quantities.kinds[1:]
+    ]
+    peak = replace(_with_near_rivals(peak, ndtri(probabilities[0])), rows=peak.rows + quantities.cost)
+    found, law = (
+        LIKELIHOOD_RATIO.on_surface(peak, functions, probabilities).ends,
+        peak.surface.law(peak.theta),
+    )
+    parts = np.split(found.swapaxes(0, 1), np.cumsum([len(kind.arguments) for kind in functions])[:-1], -1)
+    ends = np.full((len(probabilities), len(peak.theta), quantities.size), np.nan)
+    ends[..., np.r_[:regular, len(model.free) : quantities.size]] = np.concatenate(
+        [
+            part if isinstance(kind, Quantity) else kind.usual(part, law)
+            for kind, part in zip(functions, parts, strict=True)
+        ],
+        -1,
+    )
+    return ends
+
+
+def _with_near_rivals(peak: Peak, root: float) -> Peak:
+    """A search may start only inside the region."""
+    if peak.rivals is None:
+        return peak
+    floor = peak.surface(peak.theta)[0] - root**2 / 2
+    inside = np.column_stack([peak.surface(rival)[0] > floor for rival in peak.rivals.swapaxes(0, 1)])
+    return replace(peak, rivals=np.where(inside[..., None], peak.rivals, peak.theta[:, None]))
+
+
+@dataclass(frozen=True)
+class _Parameters:
+    """−1/shape, −reach/scale and u. Each rises with its parameter, and passes 0 at the Gumbel limit."""
+
+    model: Model
+    arguments: Array
+
+    def working(self, law: ThresholdLaw, arguments: Array) -> Array:
+        smooth = {"shape": -law.power, "scale": -law.per_scale, "location": law.u}
+        return np.select(
+            [arguments == i for i in self.arguments], [smooth[self.model.free[i]] for i in self.arguments]
+        )
+
+    def usual(self, ends: Array, law: ThresholdLaw) -> Array:
+        """On the working scale of `Quantities`."""
+        log = -np.log(np.maximum(-ends, 0))
+        location = law.origin - law.reach / np.expm1(np.where(ends <= 0, 0, ends))
+        usual = {"shape": log, "scale": log + np.log(law.reach), "location": location}
+        return np.stack([usual[self.model.free[i]][..., i] for i in self.arguments], -1)
+
+
+@dataclass(frozen=True)
+class _HazardRoot:
+    """Negated, so as to rise with the reliability."""
+
+    reliability: Reliability
+
+    @property
+    def arguments(self) -> Array:
+        return self.reliability.arguments
+
+    def working(self, law: ThresholdLaw, arguments: Array) -> Array:
+        power = np.maximum(law.fitted_power, _LEAST_POWER)
+        return -hazard_root(self.reliability, law, arguments, power, law.age(arguments))
+
+    def usual(self, ends: Array, law: ThresholdLaw) -> Array:
+        return from_hazard_root(-ends, np.maximum(law.fitted_power, _LEAST_POWER))
+
+
+THRESHOLD_PROFILE = ThresholdProfile()
