@@ -251,7 +251,9 @@ def test_bounds_span_a_region_that_late_entry_has_bent(seed):
         "failed": failed.tolist(),
         "entry": entry.tolist(),
     }
-    fit = estimate("weibull", sample, predict={"quantiles": [0.5, 0.9], "times": [1, 2]})
+    fit = estimate(
+        "weibull", sample, interval="likelihood_ratio", predict={"quantiles": [0.5, 0.9], "times": [1, 2]}
+    )
 
     shape, failures = np.geomspace(1e-6, 100, 20_000), failed.sum()
     best_rate = failures / (time ** shape[:, None] - entry ** shape[:, None]).sum(1)

@@ -61,7 +61,9 @@ def test_the_higher_of_two_peaks_wins_and_the_interval_spans_both(model, sample,
     grid = np.geomspace(0.1, 80, 400)
     heights = np.array([log_likelihood(model, fixed | {free: value}, sample) for value in grid])
     inside = grid[heights > heights.max() - HALF_CHI_SQUARE]
-    found = estimate(model, sample, truncation=side, fixed=fixed)["parameters"][free]
+    found = estimate(model, sample, truncation=side, fixed=fixed, interval="likelihood_ratio")["parameters"][
+        free
+    ]
     # The grid's step is 1.7%.
     assert [found[end] for end in ("estimate", "lower", "upper")] == pytest.approx(
         [grid[heights.argmax()], inside[0], inside[-1]], rel=0.02

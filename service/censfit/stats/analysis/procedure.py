@@ -7,6 +7,7 @@ from typing import Literal
 import numpy as np
 
 from censfit.errors import NotApplicable
+from censfit.stats.analysis import goodness_of_fit
 from censfit.stats.data.samples import Samples
 from censfit.stats.estimators.base import Estimator
 from censfit.stats.intervals.choice import BY_REQUEST, IntervalChoice, foreseen
@@ -46,6 +47,8 @@ class Procedure(Question):
                 raise NotApplicable("/fallback", str(error)) from None
 
     def check_sample(self, samples: Samples) -> None:
+        if self.goodness_of_fit:
+            goodness_of_fit.check_sample(samples)
         self.estimator.check_sample(samples, self.model)
         if objection := self._interval_objection(samples):
             raise NotApplicable("/interval", objection)

@@ -23,15 +23,24 @@ Candidates = Callable[[Question, Fitted, str, PointInterval], list[Array]]
 """Tables of working values, as (bounds, samples, quantities), with the named point moved outwards."""
 
 
-def add_points(bounds: Bounds, question: Question, fitted: Fitted, moved: Candidates | None = None) -> Bounds:
-    """With the unknown points' own intervals, and with the predictions widened to cover `moved`."""
+def add_points(
+    bounds: Bounds,
+    question: Question,
+    fitted: Fitted,
+    moved: Candidates | None = None,
+    *,
+    on_the_ellipse: bool = False,
+) -> Bounds:
+    """With the unknown points' own intervals, and with the predictions widened to cover `moved`.
+
+    `on_the_ellipse` finds the point for each of the ellipse's falls as well, in the same search.
+    """
     model, ends, exact = question.model, bounds.ends.swapaxes(0, 1).copy(), {}
+    widens = question.predictions is not None and question.tail < 0.5
     for name in model.unknown_points:
-        point = point_interval(
-            fitted.samples, model, question.mle, fitted.peak, name, question.level, question.sides == "two"
-        )
-        at = np.flatnonzero(point.from_extreme)
-        if moved is not None and question.predictions is not None and question.tail < 0.5 and len(at):
+        falls = [fall for fall, _ in ellipse(question.probabilities) if widens and on_the_ellipse]
+        point = point_interval(question, fitted, name, falls)
+        if moved is not None and widens and len(at := np.flatnonzero(point.from_extreme)):
             candidates = moved(question, fitted.take(at), name, PointInterval(*(part[at] for part in point)))
             ends[:, at] = _widest(ends[:, at], candidates, question)
         if len(at := np.flatnonzero(np.isinf(fitted.working[:, len(model.free) :]).any(1))):

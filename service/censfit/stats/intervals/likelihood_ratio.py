@@ -1,6 +1,7 @@
 """Likelihood-ratio bounds: where the signed root r = ±√(2[ℓ(θ̂) − ℓ(θ̃)]) of the profile reaches z."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -8,10 +9,10 @@ from censfit.stats.data.compression import compressed_rows
 from censfit.stats.data.samples import Samples
 from censfit.stats.intervals.extreme_error import ANGLES, add_points, ellipse
 from censfit.stats.intervals.likelihood_region import Region, deviates_of, open_unless_settled
-from censfit.stats.intervals.limit_regions import reach_of_limits
+from censfit.stats.intervals.limit_regions import SHORT_PATIENCE, reach_of_limits
 from censfit.stats.intervals.method import ROWS_OF_OVERHEAD, Bounds, Fitted, Question, SurfaceMethod, Work
-from censfit.stats.intervals.profile_search import Extreme
-from censfit.stats.intervals.truncation_points import PointInterval, point_interval, points_cost
+from censfit.stats.intervals.profile_search import PATIENCE, Extreme
+from censfit.stats.intervals.truncation_points import PointInterval, points_cost
 from censfit.stats.laws.model import Model
 from censfit.stats.laws.remarks import Remark
 from censfit.stats.likelihood.estimates import Estimates
@@ -39,14 +40,14 @@ class LikelihoodRatio(SurfaceMethod):
         bound = _COST * fit + 50 * quantities.cost / quantities.size
         again = len(ANGLES) * len(model.unknown_points) * (quantities.size - len(model.free))
         each = bound * (quantities.size + again) * len(question.probabilities)
-        return Work(each + (again > 0) * len(ANGLES) * points_cost(question, samples), {})
+        return Work(each + (again > 0) * points_cost(question, samples), {})
 
     def bounds(self, question: Question, fitted: Fitted) -> Bounds:
         model, found = question.model, fitted.estimates.found
         regular = Parameter(model, np.arange(len(model.free) - len(model.unknown_points)))
         deviates = np.tile(deviates_of(question.probabilities), len(found))
         bounds = self.of_family(question, model, fitted.samples, fitted.peak, deviates, regular)
-        return add_points(bounds, question, fitted, _with_point_moved)
+        return add_points(bounds, question, fitted, _with_point_moved, on_the_ellipse=True)
 
     def on_surface(self, peak: Peak, functions: Sequence[Function], probabilities: Array) -> Bounds:
         region = Region.of(peak, functions, deviates_of(probabilities))
@@ -91,10 +92,12 @@ class LikelihoodRatio(SurfaceMethod):
             peak = layout.peak(own_fit.values, own_fit.found, floor, layout.samples.width + quantities.cost)
             if not peak.theta.shape[1]:
                 continue
+            # Without parameters this is one place on an ellipse, too rough to deserve a multistart.
+            peak = replace(peak, convex=True) if parameters is None and own_fit.found[0] else peak
             top = None if own_fit.found[0] else own_fit.log_likelihood
             region = Region.of(self.prepared(peak, layout.samples), kinds, own_deviates, top)
             furthest, is_whole = map(np.ravel, reach_of_limits(layout, kinds, region.top, own_deviates))
-            found = region.extremes(skipped=furthest == np.inf)
+            found = region.extremes(np.where(is_whole, SHORT_PATIENCE, PATIENCE) * (furthest < np.inf))
             plain = np.maximum(np.where(is_whole, found.bound, open_unless_settled(found)), furthest)
             bounds, form, warnings = self.corrected(
                 region, found, np.where(furthest == np.inf, np.inf, plain)
@@ -105,14 +108,12 @@ class LikelihoodRatio(SurfaceMethod):
         return whole
 
 
-def _with_point_moved(question: Question, fitted: Fitted, name: str, _: PointInterval) -> list[Array]:
+def _with_point_moved(question: Question, fitted: Fitted, name: str, point: PointInterval) -> list[Array]:
     """Each place on the ellipse is one more copy of the samples."""
     model, quantities, size = question.model, question.quantities, len(fitted.samples)
     falls, remaining = zip(*ellipse(question.probabilities), strict=True)
     copies = fitted.take(np.tile(np.arange(size), len(falls)))
-    levels = np.repeat(-np.expm1(-np.array(falls)), size)
-    point = point_interval(copies.samples, model, question.mle, copies.peak, name, levels, False).outer
-    moved = model.fixing(**{name: point})
+    moved = model.fixing(**{name: point.further.T.ravel()})
     fit = question.mle.estimate(copies.samples, moved)
     deviates = np.repeat(np.transpose(remaining), size, 1)
     ends = LIKELIHOOD_RATIO.of_family(question, moved, copies.samples, fit, deviates, None).ends.swapaxes(

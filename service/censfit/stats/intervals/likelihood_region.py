@@ -65,15 +65,18 @@ class Region:
         """From sign × function for each problem, to (bounds, samples, columns)."""
         return (self.targets.sign * bounds).reshape(self.shape)
 
-    def extremes(self, skipped: Array | None = None) -> Extreme:
-        """Multistart: over a region that is not convex, a function can have several local maxima."""
+    def extremes(self, patience: Array | int = PATIENCE) -> Extreme:
+        """Multistart: over a region that is not convex, a function can have several local maxima.
+
+        `patience` is the most steps that each problem's searches may take.
+        """
         targets, peak = self.targets, self.peak
-        patience = PATIENCE if skipped is None else np.where(skipped, 0, PATIENCE)
+        patience = np.broadcast_to(patience, len(targets.sign))
         found = self._search(targets, peak.theta[targets.sample], patience)
         # At an edge of its range, such as an infinite mean, a function has no slope to follow.
         again = (~found.on_contour | (not peak.convex)) & (found.bound < np.inf) & (patience > 0)
         if again.any():
-            self._restart(found, np.flatnonzero(again))
+            self._restart(found, np.flatnonzero(again), patience)
         return found
 
     def _search(self, targets: Targets, starts: Array, patience: Array | int = PATIENCE) -> Extreme:
@@ -84,7 +87,7 @@ class Region:
             parts.append(search(problems, problems.at(starts[chunk]), own.root, steps))
         return _joined(parts)
 
-    def _restart(self, found: Extreme, index: Array) -> None:
+    def _restart(self, found: Extreme, index: Array, patience: Array) -> None:
         samples, position = np.unique(self.targets.sample[index], return_inverse=True)
         tips, elliptic = self._tips(samples)
         needed = ~(elliptic[position] & found.on_contour[index])
@@ -98,11 +101,10 @@ class Region:
                 for part in chunks(len(index), self.peak.rows)
             ]
         )
-        order = np.argsort(np.where(np.isnan(heights), np.inf, -heights), 0)[:_RESTARTS]
+        order = np.argsort(np.where(np.isnan(heights), np.inf, -heights), 0)[: min(_RESTARTS, tips.shape[2])]
         everyone = np.arange(len(index))
-        tries = self._search(
-            targets.take(np.tile(everyone, len(order))), np.concatenate(list(tips[order, everyone]))
-        )
+        copies, starts = np.tile(everyone, len(order)), np.concatenate(list(tips[order, everyone]))
+        tries = self._search(targets.take(copies), starts, patience[index][copies])
         for turn in range(len(order)):
             other, own = tries.take(everyone + turn * len(index)), found.take(index)
             margin = np.nan_to_num(1e-5 * np.linalg.norm(own.point.dg, axis=1), posinf=0)

@@ -24,6 +24,9 @@ from censfit.stats.likelihood.surfaces import Function, Peak, Surface
 from censfit.stats.numerics.arrays import Array, Batch
 from censfit.stats.numerics.special import softplus
 
+SHORT_PATIENCE = 25
+"""For a search that, if it runs off, runs to a limit law whose own range is known."""
+
 
 class Reach(NamedTuple):
     """As (bounds, samples, columns)."""
@@ -77,7 +80,7 @@ def _of_limit_law(
     def over_region(functions: Sequence[Function], skipped: Array) -> list[Array]:
         if peak.theta.shape[1]:
             region = Region.of(peak, functions, deviates[:, index], top[index])
-            found = region.extremes(np.broadcast_to(skipped, region.shape).ravel())
+            found = region.extremes(np.broadcast_to(~skipped * SHORT_PATIENCE, region.shape).ravel())
             # A limit law's own search can run off only towards another limit on the family's list.
             table = found.bound.reshape(region.shape)
         else:

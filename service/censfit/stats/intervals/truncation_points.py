@@ -4,6 +4,7 @@ A point estimated from an extreme has an exponential error, so its interval has 
 the other where the profile has fallen by −ln α. A right point behind censored units is regular.
 """
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -11,9 +12,8 @@ from scipy.optimize.elementwise import find_root
 from scipy.special import ndtri
 
 from censfit.stats.data.samples import Samples
-from censfit.stats.estimators.base import Estimator
-from censfit.stats.intervals.method import ROWS_OF_OVERHEAD, Question
-from censfit.stats.laws.model import LEFT, Model
+from censfit.stats.intervals.method import ROWS_OF_OVERHEAD, Fitted, Question
+from censfit.stats.laws.model import LEFT
 from censfit.stats.likelihood import unknown_points
 from censfit.stats.likelihood.estimates import Estimates
 from censfit.stats.numerics.arrays import Array
@@ -29,6 +29,8 @@ class PointInterval(NamedTuple):
     """The end nearer to the data."""
     outer: Array
     from_extreme: Array
+    further: Array
+    """(samples, falls): the point where the profile has fallen by each of the other amounts asked for."""
 
 
 def points_cost(question: Question, samples: Samples) -> Array:
@@ -37,15 +39,22 @@ def points_cost(question: Question, samples: Samples) -> Array:
 
 
 def point_interval(
-    samples: Samples,
-    model: Model,
-    mle: Estimator,
-    peak: Estimates,
-    name: str,
-    level: Array | float,
-    two_sided: bool,
+    question: Question, fitted: Fitted, name: str, falls: Sequence[float] = ()
 ) -> PointInterval:
-    """`peak` is the fit of `mle`; its log-likelihood is the supremum even if it is a limit law."""
+    """The log-likelihood of `fitted.peak` is the supremum, even if it is a limit law's."""
+    size = len(fitted.samples)
+    copies = np.tile(np.arange(size), 1 + len(falls))
+    level = np.repeat([question.level, *-np.expm1(-np.array(falls))], size)
+    inner, outer, from_extreme = _ends(
+        question, fitted.samples.take(copies), fitted.peak.take(copies), name, level
+    )
+    return PointInterval(inner[:size], outer[:size], from_extreme[:size], outer[size:].reshape(-1, size).T)
+
+
+def _ends(
+    question: Question, samples: Samples, peak: Estimates, name: str, level: Array
+) -> tuple[Array, Array, Array]:
+    model, mle, two_sided = question.model, question.mle, question.sides == "two"
     hidden = unknown_points.hides_right_point(samples, model) & (name != LEFT)
     first, last = samples.exact.earliest, unknown_points.end_of_test(samples)
     anchor, outward = (first, -1) if name == LEFT else (last, 1)
@@ -74,10 +83,10 @@ def point_interval(
     inner, outer = np.zeros(len(samples)), np.ones(len(samples))
     if len(bounded) + len(behind):
         bracket = np.append(best[bounded], 0 * behind), np.append(outer[bounded], best[behind])
-        tolerances = {"fatol": 1e-6, "xrtol": 1e-9}
+        tolerances = {"fatol": 1e-5, "xrtol": 1e-9}
         ends = find_root(excess_fall, bracket, args=(np.append(bounded, behind),), tolerances=tolerances)
         outer[bounded], inner[behind] = np.split(np.where(ends.success, ends.x, np.nan), [len(bounded)])
-    if np.any(z < 0):
+    if z[0] < 0:
         # A one-sided bound at a level under a half lies on the far side of the estimate.
         inner[behind], outer[behind] = outer[behind], inner[behind]
-    return PointInterval(point_at(inner, everyone), point_at(outer, everyone), ~hidden)
+    return point_at(inner, everyone), point_at(outer, everyone), ~hidden
