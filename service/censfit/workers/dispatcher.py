@@ -11,7 +11,7 @@ from censfit.tasks.protocol import Reply
 from censfit.workers import jobs
 from censfit.workers.cpus import available_cpus
 from censfit.workers.errors import QueueFull, WorkerLost
-from censfit.workers.express import SMALL_BODY_BYTES, Ticket
+from censfit.workers.express import Ticket
 from censfit.workers.pool import Pool
 
 if TYPE_CHECKING:
@@ -57,7 +57,7 @@ class Dispatcher:
             raise QueueFull("Too many requests are waiting.")
         self.in_flight += 1
         try:
-            ticket, earlier = Ticket(small=len(body) <= SMALL_BODY_BYTES), 0
+            ticket, earlier = Ticket.for_body(body), 0
             begin = partial(jobs.begin, self._table, operation, body, query, self._limits)
             work = await self.pool.run(begin, ticket)
             while not isinstance(work, Reply):

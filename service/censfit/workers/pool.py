@@ -37,7 +37,7 @@ class Pool:
         self._requests: deque[Waiting] = deque()
         self._blocks: deque[Waiting] = deque()
         self._overtakes = 0
-        self._express = ExpressLane(self._newest_first, self._end_trial) if express else None
+        self._express = ExpressLane(self._queued, self._end_trial) if express else None
 
     @property
     def warm(self) -> int:
@@ -120,8 +120,8 @@ class Pool:
                     return waiting
         return None
 
-    def _newest_first(self) -> Iterable[Waiting]:
-        return chain(reversed(self._requests), reversed(self._blocks))
+    def _queued(self) -> Iterable[Waiting]:
+        return chain(self._requests, self._blocks)
 
     def _end_trial(self, waiting: Waiting) -> None:
         if waiting.answer.done():
