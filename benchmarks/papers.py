@@ -1,4 +1,4 @@
-"""Rerun the tables of Kang and Kim, Ibrahim et al. and Sultan, and print them as Markdown.
+"""Rerun the simulations of the five papers, and print them as Markdown.
 
 Each cell is a request from examples/studies/ with its parameters and design changed.
 """
@@ -153,7 +153,64 @@ def sultan() -> Iterator[Table]:
         )
 
 
-PAPERS = {"kang-kim": kang_kim, "ibrahim": ibrahim, "sultan": sultan}
+def truncated(title: str, requests: list[Json], names: tuple[str, ...]) -> Table:
+    """These two papers fit one sample at each setting, so their tables become studies of many."""
+
+    def errors(request: Json, result: Json) -> Iterator[Row]:
+        design = request["design"]
+        for summary in result["estimators"]:
+            estimated = summary["estimated"]
+            undetected = summary["warning_counts"].get("no_truncation_detected", 0)
+            row: Row = [f"{design['n'] - design['n_above']} of {design['n']}", summary["label"]]
+            row += [f"{estimated / request['replicates']:.1%}", f"{undetected / estimated:.1%}"]
+            accuracies = dict(summary["parameters"])
+            if summary["predictions"]:
+                [accuracies["B90"]] = summary["predictions"]["quantiles"]
+            for accuracy in map(accuracies.get, names):
+                if accuracy is None:
+                    row += ["fixed"] * 3
+                    continue
+                median = accuracy["median"]
+                row += [
+                    accuracy["bias"],
+                    None if median is None else median - accuracy["true"],
+                    accuracy["rmse"],
+                ]
+            yield row
+
+    figures = [f"{name} {figure}" for name in names for figure in ("bias", "median bias", "RMSE")]
+    return Table(title, ["failures", "method", "estimated", "point at 0 or ∞", *figures], requests, errors)
+
+
+def stopped(name: str, failures: int, n: int, replicates: int) -> Json:
+    design = {"scheme": "type_ii", "n": n, "n_above": n - failures}
+    return example(f"studies/{name}", design=design, replicates=replicates)
+
+
+def shalaby() -> Iterator[Table]:
+    for number, side, requests in (
+        (1, "left", [stopped("shalaby-left", 50, 60, 2000)]),
+        (2, "right", [stopped("shalaby-right", failures, 40, 2000) for failures in (25, 40)]),
+    ):
+        title = f"Shalaby, Table {number}: an unknown {side} point"
+        yield truncated(title, requests, (f"{side}_truncation", "shape", "scale", "B90"))
+
+
+def al_yousef() -> Iterator[Table]:
+    yield truncated(
+        "Al-Yousef, Table 2: two unknown points",
+        [stopped("al-yousef", failures, 40, 1000) for failures in (40, 30)],
+        ("c", "k", "left_truncation", "right_truncation"),
+    )
+
+
+PAPERS = {
+    "shalaby": shalaby,
+    "al-yousef": al_yousef,
+    "kang-kim": kang_kim,
+    "ibrahim": ibrahim,
+    "sultan": sultan,
+}
 
 
 def print_row(row: Iterable[object]) -> None:
@@ -163,7 +220,7 @@ def print_row(row: Iterable[object]) -> None:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--paper", choices=PAPERS, action="append", help="default: all three")
+    parser.add_argument("--paper", choices=PAPERS, action="append", help="default: all five")
     parser.add_argument("--workers", type=int, default=available_cpus(), help="default: one a CPU")
     arguments = parser.parse_args()
     tables = [table for name in arguments.paper or PAPERS for table in PAPERS[name]()]
