@@ -148,6 +148,7 @@ def test_the_bootstrap_agrees_with_the_information():
         ({}, {"fallback": "mps"}, "/fallback"),
         ({}, {"interval": "pivotal"}, "/interval"),
         ({}, {"truncation": "left"}, "/truncation"),
+        ({}, {"goodness_of_fit": True}, "/goodness_of_fit"),
     ],
 )
 def test_refusals_name_the_field_and_the_cutoff(changes, fields, pointer):

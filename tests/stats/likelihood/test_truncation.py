@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 from scipy import integrate, optimize, stats
 
-from censfit.errors import NotApplicable
+from censfit.errors import InvalidInput, NotApplicable
 from tests.calls import batch, estimate, simulate, values, warning_codes
 from tests.references import LAWS, TRUTH, derivatives, log_likelihood
 
@@ -253,3 +253,10 @@ def test_other_schemes_need_a_known_point(sample):
     assert (
         estimate("weibull", sample, truncation="left", fixed={LEFT: 0.1}, interval="none")["status"] == "ok"
     )
+
+
+def test_a_zero_is_refused_with_a_remedy_that_works():
+    with pytest.raises(InvalidInput, match="lower null and upper the least value"):
+        estimate("weibull", {"scheme": "complete", "failures": [0, 1.5, 2, 4]})
+    calm = {"scheme": "interval", "lower": [None, 1.5, 2, 4], "upper": [0.5, 1.5, 2, 4]}
+    assert estimate("weibull", calm, interval="none")["status"] == "ok"
