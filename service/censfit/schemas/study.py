@@ -106,6 +106,8 @@ class EstimatorSummary(Response):
     """The replicates with an interval. A test without failures can have one and no estimate."""
     interval_methods: dict[str, int]
     """Their number, by method."""
+    interval_forms: dict[str, int]
+    """Their number, by `interval.form`."""
     parameters: dict[str, Accuracy]
     """Fixed parameters are left out."""
     predictions: PredictionAccuracy | None

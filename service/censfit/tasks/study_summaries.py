@@ -59,6 +59,7 @@ def write_summary(label: str, contender: Contender, tally: Tally, *, with_mise: 
             "no_estimate": dict(sorted(tally.no_estimate.items())),
             "with_interval": tally.intervals.total(),
             "interval_methods": dict(sorted(tally.intervals.items())),
+            "interval_forms": dict(sorted(tally.forms.items())),
             "parameters": {name: next(columns) for name in procedure.model.free},
             "predictions": _predictions(contender, columns),
             "mise": _mise(tally.squared_errors) if with_mise else None,

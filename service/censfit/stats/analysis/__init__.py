@@ -7,7 +7,7 @@ from censfit.stats.analysis.cautions import below_zero
 from censfit.stats.analysis.fitting import fit, formula_covariances, likelihood_peak
 from censfit.stats.analysis.limit_laws import PARENT_NOT_DETERMINED, limit_covariances, parent_unknown
 from censfit.stats.analysis.procedure import Procedure
-from censfit.stats.analysis.resampling import judge_fits, resample, with_refits
+from censfit.stats.analysis.resampling import judge_fits, resample, with_asymptotic, with_refits
 from censfit.stats.analysis.result import Analysis
 from censfit.stats.data.samples import Samples
 from censfit.stats.intervals.choice import choose
@@ -44,6 +44,7 @@ def _steps(samples: Samples, procedure: Procedure, spare_work: float, seeds: Arr
     peak = likelihood_peak(samples, procedure, estimates)
     methods, covers_poorly = choose(procedure.interval, procedure, samples, estimates, peak)
     covariances = formula_covariances(samples, procedure, estimates)
+    covariances = with_asymptotic(covariances, samples, procedure, estimates)
     refits, skipped = resample(
         samples, procedure, estimates, methods, covariances.formula, spare_work=spare_work, seeds=seeds
     )

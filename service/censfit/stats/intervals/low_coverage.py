@@ -32,7 +32,7 @@ def few_for_the_profile(question: Question, samples: Samples, estimates: Estimat
     """Each nuisance parameter adds bias, mostly on one side."""
     model = question.model
     nuisance = len(model.free) - len(model.unknown_points) - 1
-    return samples.failures < nuisance * (5 if question.sides == "two" else 10)
+    return samples.failures < 10 * nuisance
 
 
 def hard_for_the_estimator(question: Question, samples: Samples, estimates: Estimates) -> Array:

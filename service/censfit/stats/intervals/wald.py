@@ -7,6 +7,7 @@ from scipy.special import ndtri
 
 from censfit.stats.intervals.extreme_error import add_points, ellipse
 from censfit.stats.intervals.method import Bounds, Fitted, Question, SurfaceMethod
+from censfit.stats.intervals.threshold_reliability import wald_near_the_location
 from censfit.stats.intervals.truncation_points import PointInterval
 from censfit.stats.laws.law import Law
 from censfit.stats.likelihood.delta_method import standard_errors, surface_errors
@@ -24,6 +25,7 @@ class Wald(SurfaceMethod):
         ends = fitted.working + ndtri(question.probabilities)[:, None, None] * errors
         if len(at := np.flatnonzero(np.isinf(fitted.working[:, len(question.model.free) :]).any(1))):
             ends[:, at] = _off_the_edge(ends[:, at], question, fitted.take(at))
+        ends = wald_near_the_location(ends, question, fitted)
         return add_points(Bounds.of(ends, "plain"), question, fitted, _with_point_moved)
 
     def on_surface(self, peak: Peak, functions: Sequence[Function], probabilities: Array) -> Bounds:

@@ -13,14 +13,13 @@ from censfit.stats.laws.law import Law
 from censfit.stats.laws.model import LEFT, RIGHT, Model
 from censfit.stats.likelihood import unknown_points
 from censfit.stats.likelihood.estimates import Estimates
-from censfit.stats.likelihood.log_likelihood import INTERCEPT, LOG_SLOPE, SHAPE, Derivatives, Likelihood
-from censfit.stats.likelihood.multistart import _starts
+from censfit.stats.likelihood.log_likelihood import Derivatives, Likelihood
+from censfit.stats.likelihood.multistart import is_bumpy, rival_starts
 from censfit.stats.likelihood.surfaces import Peak, Surface
 from censfit.stats.numerics.arrays import Array, Batch, same_rows
 from censfit.stats.numerics.newton import maximise
 from censfit.stats.numerics.special import log1mexp
 
-_SHARP = 5.0
 _NEAR_ENOUGH = 0.1
 """A search towards a limit law stops once a step gains less, before it is lost on the plateau."""
 
@@ -77,26 +76,6 @@ class Layout:
             rows,
             np.where((heights > floor[:, None] - 3 * _NEAR_ENOUGH)[..., None], rivals, theta[:, None]),
         )
-
-
-def is_bumpy(likelihood: Likelihood) -> bool:
-    return likelihood.terms.conditioned or likelihood.base.family.kernel.multimodal
-
-
-def rival_starts(likelihood: Likelihood, samples: Samples) -> Array:
-    """As (starts, samples, coordinates)."""
-    starts, coordinates = _starts(likelihood, samples), likelihood.coordinates
-    if len(coordinates) == 3:
-        # As its slope grows and its shape falls, a Burr law starts sharply, just below the first failure.
-        first = likelihood.terms.standardised(samples.core[0][:, None], likelihood.base)[:, 0]
-        sharp = {INTERCEPT: _SHARP - np.exp(_SHARP) * first, LOG_SLOPE: _SHARP, SHAPE: -_SHARP}
-        return np.concatenate((starts, [np.column_stack([sharp[name] + 0 * first for name in coordinates])]))
-    if INTERCEPT not in coordinates or LOG_SLOPE in coordinates or not np.any(likelihood.base.right < np.inf):
-        return starts
-    # With a scale far beyond the right point, the shape may be free to go anywhere.
-    plateau = starts[:1].copy()
-    plateau[..., coordinates.index(INTERCEPT)] = -6.0
-    return np.concatenate((starts, plateau))
 
 
 def layouts(samples: Samples, model: Model, fit: Estimates) -> Iterator[tuple[Array, Layout]]:

@@ -19,6 +19,7 @@ _SCAN = 0.2 * np.sinh(np.linspace(-4.5, 4.5, 25))
 _MOST_PEAKS = 4
 _LEVEL = 1e-4
 _FAR_BELOW = -6.0
+_SHARP = 5.0
 
 
 def climb(likelihood: Likelihood, samples: Samples, admits: Admits | None) -> tuple[Optimum, Array]:
@@ -41,24 +42,26 @@ def climb(likelihood: Likelihood, samples: Samples, admits: Admits | None) -> tu
     return optimum, reached
 
 
-def other_heights(likelihood: Likelihood, samples: Samples, floor: Array, peak: Array) -> Array:
-    """Where the search from each start ends, as (starts, samples, coordinates); the peak if under `floor`."""
-    bumpy = likelihood.terms.conditioned or likelihood.base.family.kernel.multimodal
-    if not bumpy:
-        return np.empty((0, *peak.shape))
+def is_bumpy(likelihood: Likelihood) -> bool:
+    return likelihood.terms.conditioned or likelihood.base.family.kernel.multimodal
+
+
+def rival_starts(likelihood: Likelihood, samples: Samples) -> Array:
+    """Starts for every local maximum and plateau, as (starts, samples, coordinates)."""
     starts, coordinates = _starts(likelihood, samples), likelihood.coordinates
     if _needs_scan(likelihood, samples):
-        starts = _scan(likelihood, samples, starts)
-    elif len(starts) == 1:
-        return np.empty((0, *peak.shape))
+        return _scan(likelihood, samples, starts)
+    extra = starts[:1].copy()
+    if coordinates == [LOG_SLOPE, SHAPE, INTERCEPT]:
+        # As its slope grows and its shape falls, a Burr law starts sharply, just below the first failure.
+        first = likelihood.terms.standardised(samples.core[0][:, None], likelihood.base)[:, 0]
+        extra[..., :2], extra[..., 2] = (_SHARP, -_SHARP), _SHARP - np.exp(_SHARP) * first
     elif INTERCEPT in coordinates and LOG_SLOPE not in coordinates and _ends_on_right(likelihood, samples):
         # With a scale far beyond the right point, the shape may be free to go anywhere.
-        plateau = starts[:1].copy()
-        plateau[..., coordinates.index(INTERCEPT)] = _FAR_BELOW
-        starts = np.concatenate((starts, plateau))
-    index = np.tile(np.arange(len(samples)), len(starts))
-    ends = maximise(likelihood.take(index), starts.reshape(len(index), -1), enough=1e-3, cautious=True)
-    return np.where((ends.value > floor[index])[:, None], ends.theta, peak[index]).reshape(starts.shape)
+        extra[..., coordinates.index(INTERCEPT)] = _FAR_BELOW
+    else:
+        return starts
+    return np.concatenate((starts, extra))
 
 
 def _ends_on_right(likelihood: Likelihood, samples: Samples) -> bool:

@@ -24,6 +24,7 @@ class Tally:
     no_estimate: Counter[str] = field(default_factory=Counter)
     intervals: Counter[str] = field(default_factory=Counter)
     warnings: Counter[str] = field(default_factory=Counter)
+    forms: Counter[str] = field(default_factory=Counter)
     postponed: dict[int, float] = field(default_factory=dict)
     """The work of each replicate, by number, that is left out because it turned out to need a bootstrap."""
 
@@ -42,6 +43,7 @@ class Tally:
         if procedure.interval != "none" and procedure.model.free:
             given = analysis.interval_method.astype(bool)
             tally.intervals.update(method.name for method in analysis.interval_method[given])
+            tally.forms.update(analysis.interval_form[given])
             tally.verdicts = _verdicts(analysis, procedure, truth, found | given)
             asked = analysis.bounds[:, procedure.bounded_sides]
             warned["infinite_bound"] = found & given & np.isinf(asked).any((1, 2))
@@ -64,6 +66,7 @@ class Tally:
             sum((part.no_estimate for part in parts), Counter()),
             sum((part.intervals for part in parts), Counter()),
             sum((part.warnings for part in parts), Counter()),
+            sum((part.forms for part in parts), Counter()),
             {number: work for part in parts for number, work in part.postponed.items()},
         )
 
@@ -79,7 +82,10 @@ def _verdicts(analysis: Analysis, procedure: Procedure, truth: Array, judged: Ar
             upper[index] = np.inf
     covered, below = (lower <= truth) & (truth <= upper), truth < lower
     above = (truth > upper) & ~below
-    return np.array([covered, below, above, ~(covered | below | above)]).sum(1)
+    verdicts = np.array([covered, below, above, ~(covered | below | above)])
+    # At a limit law only the predictions have bounds.
+    verdicts[:, analysis.estimates.limit[judged].astype(bool), : len(procedure.model.free)] = False
+    return verdicts.sum(1)
 
 
 def _warnings(analysis: Analysis) -> dict[str, Array]:

@@ -111,6 +111,8 @@ def _log_tail(z: Array, k: Array, *, upper: bool) -> Array:
     time = np.exp(z)
     finite = np.isfinite(z) & np.isfinite(time)
     low = (shape > _LARGE) & finite & (time < shape + _SERIES_FROM * np.sqrt(shape))
+    # Under a small shape, much of the mass lies at times that underflow.
+    low |= finite & (time < _UNDERFLOW)
     mass = tail(shape, np.where(low, np.nan, time))
     log_mass = np.log(np.atleast_1d(mass)).reshape(z.shape)
     near_one = mass > 0.99
