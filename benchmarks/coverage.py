@@ -24,7 +24,7 @@ LIVES = {"B10": 0.1, "B1": 0.01}
 NOMINAL = (94, 96)
 FROM_THREE = (93.5, 98.5)
 SAWTOOTH = {3: (92, 100), 5: (92, 98), 10: (93, 97)}
-"""A B-life near the share that fails by the end of a test rests on the count of failures, which is discrete."""
+"""A B-life near the share that fails by the end of a test rests on the discrete count of failures."""
 
 
 class Setting(NamedTuple):
