@@ -1,51 +1,60 @@
-"""Many exact or right-censored rows, replaced by a few weighted ones with the same log-likelihood.
+"""Many weighted points, replaced by a few that give the same sum for any smooth function.
 
-Each narrow bin of times becomes its two-point Gauss rule, which keeps the bin's first three moments. So the
-error in any smooth sum falls with the fourth power of the bin's width.
+Each narrow bin becomes its two-point Gauss rule, which keeps the bin's first three moments. So the error
+falls with the fourth power of the bin's width.
 """
 
 from dataclasses import replace
 
 import numpy as np
 
-from censfit.stats.data.samples import Rows, Samples
+from censfit.stats.data.samples import Rows, Samples, stack_rows
 from censfit.stats.numerics.arrays import Array
 
 _BINS = 150
 """Edges are placed this many times evenly by rank, and as many times evenly along the axis."""
-MOST_ROWS = 4 * _BINS
+_MOST_POINTS = 4 * _BINS
+_MOST_SAMPLED = 4000
 
 
-def compressed(samples: Samples, log_time: bool) -> Samples:
-    """Rows with an entry or a cutoff stay as they are, as do left-censored and interval rows."""
-    if samples.is_conditioned or max(samples.exact.width, samples.right.width) <= MOST_ROWS:
-        return samples
-    singles = (samples.take(slice(i, i + 1)) for i in range(len(samples)))
-    return Samples.stack(
+def compressed(rows: Rows) -> Rows:
+    """For rows that have only a time and a weight, which may be negative."""
+    if rows.width <= _MOST_POINTS:
+        return rows
+    signed = (rows.count > 0), (rows.count < 0)
+    return stack_rows(
         [
-            replace(one, exact=_binned(one.exact, log_time), right=_binned(one.right, log_time))
-            for one in singles
+            Rows.join([_binned(rows.time[i, used[i]], rows.count[i, used[i]]) for used in signed])
+            for i in range(len(rows.count))
         ]
     )
 
 
-def compressed_rows(samples: Samples) -> Array:
-    if samples.is_conditioned or samples.width <= MOST_ROWS:
+def compressed_rows(samples: Samples, right_truncated: bool) -> Array:
+    """About how many terms of the likelihood are left. A span with two ends cannot be compressed."""
+    if samples.width <= _MOST_POINTS or right_truncated or samples.has_cutoff:
         return samples.filled_rows
-    return samples.filled_rows - sum(
-        np.maximum(np.count_nonzero(rows.count, 1) - MOST_ROWS, 0) for rows in (samples.exact, samples.right)
-    )
+    points = [np.count_nonzero(rows.count, 1) for rows in (samples.exact, samples.right)]
+    return samples.filled_rows - sum(np.maximum(own - _MOST_POINTS, 0) for own in points)
 
 
-def _binned(rows: Rows, log_time: bool) -> Rows:
-    if np.count_nonzero(rows.count) <= MOST_ROWS:
-        return rows
-    # On log time, a suspension at 0 adds nothing.
-    used = (rows.count > 0) & ((rows.time > 0) | (not log_time))
-    time, count = rows.time[used], rows.count[used]
-    if not len(time):
-        return rows.take(np.s_[:, :0])  # type: ignore[arg-type]
-    axis = np.log(time) if log_time else time
+def with_fewer_survivors(samples: Samples) -> Samples:
+    """A systematic sample of the suspensions, with their entries, for averages that may be rough."""
+    right = samples.right
+    if right.width <= _MOST_SAMPLED:
+        return samples
+    counts = right.count.copy()
+    for count, time, entry in zip(counts, right.time, right.window[0], strict=True):
+        if np.count_nonzero(count) > _MOST_SAMPLED:
+            order = np.argsort(time) if right.entry is None else np.lexsort((entry, time))
+            each = count.sum() / _MOST_SAMPLED
+            count[order] = each * np.diff(np.round(np.cumsum(count[order]) / each), prepend=0)
+    return replace(samples, right=replace(right, count=counts).packed())
+
+
+def _binned(axis: Array, count: Array) -> Rows:
+    if len(axis) <= _MOST_POINTS:
+        return Rows(axis[None], count[None])
     ascending = np.sort(axis)
     edges = np.union1d(np.linspace(ascending[0], ascending[-1], _BINS), ascending[:: len(axis) // _BINS + 1])
     position = np.searchsorted(edges, axis, "right") - 1
@@ -58,5 +67,5 @@ def _binned(rows: Rows, log_time: bool) -> Rows:
     share = np.nan_to_num(lean / half) / 2
     nodes = np.concatenate((mean + lean - half, mean + lean + half))
     weights = np.concatenate((total * (0.5 + share), total * (0.5 - share)))
-    nodes = np.clip(np.exp(nodes) if log_time else nodes, time.min(), time.max())
-    return Rows(nodes[None, weights > 0], weights[None, weights > 0])
+    weights[np.isnan(nodes)] = 0
+    return Rows(nodes[None, weights != 0], weights[None, weights != 0])

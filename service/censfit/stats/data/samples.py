@@ -148,7 +148,7 @@ class Samples(Batch):
         if len(batches) == 1:
             return batches[0]
         return cls(
-            batches[0].scheme, *(_stack([getattr(batch, kind) for batch in batches]) for kind in KINDS)
+            batches[0].scheme, *(stack_rows([getattr(batch, kind) for batch in batches]) for kind in KINDS)
         )
 
     def __len__(self) -> int:
@@ -223,7 +223,7 @@ class Samples(Batch):
             yield Ordered(index, failures, int(self.left.total[index[0]]), int(self.right.total[index[0]]))
 
 
-def _stack(parts: Sequence[Rows]) -> Rows:
+def stack_rows(parts: Sequence[Rows]) -> Rows:
     shape = sum(len(part.count) for part in parts), max(part.width for part in parts)
 
     def padded(name: str) -> Array:

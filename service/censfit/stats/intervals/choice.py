@@ -23,6 +23,7 @@ from censfit.stats.intervals.student_t import STUDENT_T
 from censfit.stats.intervals.threshold_rules import THRESHOLD_RULES
 from censfit.stats.intervals.wald import WALD
 from censfit.stats.intervals.zero_failures import ZERO_FAILURES
+from censfit.stats.laws.model import RIGHT
 from censfit.stats.likelihood.estimates import Estimates
 from censfit.stats.numerics.arrays import Array
 
@@ -118,7 +119,11 @@ def _bounded_at_a_limit(
         by_likelihood and question.predictions is not None and LIKELIHOOD_RATIO.applies(question, samples)
     )
     has_limit = estimates.limit.astype(bool) & (peak.found | peak.limit.astype(bool))
-    return wanted & has_limit & ((asked != "auto") | (compressed_rows(samples) <= _SEARCHED_ROWS))
+    return (
+        wanted
+        & has_limit
+        & ((asked != "auto") | (compressed_rows(samples, RIGHT in question.model.points) <= _SEARCHED_ROWS))
+    )
 
 
 def for_surface(asked: SurfaceChoice) -> SurfaceMethod | None:

@@ -13,7 +13,7 @@ from censfit.stats.intervals.limit_regions import SHORT_PATIENCE, reach_of_limit
 from censfit.stats.intervals.method import ROWS_OF_OVERHEAD, Bounds, Fitted, Question, SurfaceMethod, Work
 from censfit.stats.intervals.profile_search import PATIENCE, Extreme
 from censfit.stats.intervals.truncation_points import PointInterval, points_cost
-from censfit.stats.laws.model import Model
+from censfit.stats.laws.model import RIGHT, Model
 from censfit.stats.laws.remarks import Remark
 from censfit.stats.likelihood.estimates import Estimates
 from censfit.stats.likelihood.fit_surfaces import layouts
@@ -36,7 +36,9 @@ class LikelihoodRatio(SurfaceMethod):
 
     def cost(self, question: Question, samples: Samples) -> Work:
         model, quantities = question.model, question.quantities
-        fit = (compressed_rows(samples) + ROWS_OF_OVERHEAD) * max(question.mle.cost(samples, model), 4)
+        fit = (compressed_rows(samples, RIGHT in model.points) + ROWS_OF_OVERHEAD) * max(
+            question.mle.cost(samples, model), 4
+        )
         bound = _COST * fit + 50 * quantities.cost / quantities.size
         again = len(ANGLES) * len(model.unknown_points) * (quantities.size - len(model.free))
         each = bound * (quantities.size + again) * len(question.probabilities)
@@ -89,7 +91,7 @@ class LikelihoodRatio(SurfaceMethod):
             if not len(columns):
                 continue
             floor = own_fit.log_likelihood - own_deviates[0] ** 2 / 2
-            peak = layout.peak(own_fit.values, own_fit.found, floor, layout.samples.width + quantities.cost)
+            peak = layout.peak(own_fit.values, own_fit.found, floor, quantities.cost)
             if not peak.theta.shape[1]:
                 continue
             # Without parameters this is one place on an ellipse, too rough to deserve a multistart.

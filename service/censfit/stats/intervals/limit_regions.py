@@ -22,7 +22,7 @@ from censfit.stats.likelihood.maximum import fit_limit
 from censfit.stats.likelihood.quantities import Parameter, Quantile, Quantity, Reliability
 from censfit.stats.likelihood.surfaces import Function, Peak, Surface
 from censfit.stats.numerics.arrays import Array, Batch
-from censfit.stats.numerics.special import softplus
+from censfit.stats.numerics.special import EXPONENTIAL_NODES, softplus
 
 SHORT_PATIENCE = 25
 """For a search that, if it runs off, runs to a limit law whose own range is known."""
@@ -67,7 +67,7 @@ def _of_limit_law(
     free = [name for name in limit.family.parameters if name not in limit.fixed]
     own = Model.known(limit.family, {name: value for name, value in fit.values.items() if name not in free})
     own_layout = Layout(layout.samples.take(index), own, layout.hidden)
-    peak = own_layout.peak(fit.values, fit.found, floor[index], layout.samples.width)
+    peak = own_layout.peak(fit.values, fit.found, floor[index], len(EXPONENTIAL_NODES))
     if not len(inside := np.flatnonzero(peak.surface(peak.theta)[0] > floor[index])):
         return
     start = layout.samples.core[0][index] if isinstance(limit.starts_at, str) else limit.starts_at

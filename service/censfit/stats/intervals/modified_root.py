@@ -13,6 +13,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from censfit.stats.data.compression import with_fewer_survivors
 from censfit.stats.data.samples import Samples
 from censfit.stats.intervals.likelihood_ratio import LikelihoodRatio
 from censfit.stats.intervals.likelihood_region import Region
@@ -61,7 +62,7 @@ class ModifiedRoot(LikelihoodRatio):
 
     def prepared(self, peak: Peak, samples: Samples) -> Peak:
         law = peak.surface.law(peak.theta)
-        rows = reference_rows(samples, lambda _: law, peak.theta.shape[1])
+        rows = reference_rows(with_fewer_survivors(samples), lambda _: law, peak.theta.shape[1])
         return replace(peak, units=DifferencedUnits(rows, peak.surface))
 
     def corrected(

@@ -50,9 +50,18 @@ class Layout:
             else 0.0
         )
 
-    def peak(self, values: Values, found: Array, floor: Array, rows: float) -> Peak:
-        """At `values` where those were `found`, and else at a point on the way to the supremum."""
+    def peak(self, values: Values, found: Array, floor: Array, cost: float) -> Peak:
+        """At `values` where those were `found`, and else at a point on the way to the supremum.
+
+        `cost` is that of the functions for one law.
+        """
         likelihood = Likelihood.of(self.regular_samples, self.model)
+        terms = likelihood.terms
+        terms = replace(
+            terms, exact=compressed(terms.exact), right=compressed(terms.right), left=compressed(terms.left)
+        )
+        likelihood = replace(likelihood, terms=terms)
+        rows = cost + sum(part.width for part in (terms.exact, terms.right, terms.left, terms.interval))
         hidden = HiddenPoint.of(self.samples, likelihood) if self.hidden else None
         surface: Surface = hidden or likelihood
         theta = likelihood.theta(Law.of(self.model.family, values))
@@ -88,8 +97,6 @@ def layouts(samples: Samples, model: Model, fit: Estimates) -> Iterator[tuple[Ar
             if model.unknown_points:
                 extremes = {LEFT: part.exact.earliest, RIGHT: unknown_points.end_of_test(part)}
                 known = known.fixing(**{point: extremes[point] for point in model.unknown_points})
-            if "location" not in model.fixed:
-                part = compressed(part, model.family.log_time)
             yield index, Layout(part, known, bool(hidden[index[0]]))
 
 
