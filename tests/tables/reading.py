@@ -7,6 +7,7 @@ import pytest
 
 from censfit.errors import Fault, InvalidInput
 from censfit.schemas.parse import ParseQuery, ParseResponse
+from censfit.tables.inquiry import Unread
 from censfit.tasks.parse import parse
 from censfit.tasks.protocol import Limits
 
@@ -47,6 +48,16 @@ def refused(content: str | bytes, limits: Limits | None = None, **query: Any) ->
     with pytest.raises(InvalidInput) as caught:
         read(content, limits, **query)
     return caught.value.faults[0]
+
+
+def refusal(content: str | bytes, **query: Any) -> Unread:
+    with pytest.raises(Unread) as caught:
+        read(content, **query)
+    return caught.value
+
+
+def below(*times: float) -> Units:
+    return Counter((None, time) for time in times)
 
 
 def warning_codes(answer: ParseResponse) -> list[str]:

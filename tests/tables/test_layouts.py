@@ -179,7 +179,7 @@ def test_samples_side_by_side():
             failed(5) + running(7),
         ),
         (
-            "time,mode\n5,seal\n7,shaft\n9,Censored\n",
+            "time,status\n5,seal\n7,shaft\n9,Censored\n",
             "failed_value",
             {"failed_value": "seal,shaft"},
             failed(5, 7) + running(9),

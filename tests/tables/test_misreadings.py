@@ -8,7 +8,7 @@ import pytest
 
 import censfit.tables
 from censfit.errors import OverLimit
-from censfit.tables import delimited
+from censfit.tables.cells import delimited
 from censfit.tasks.protocol import Limits
 from tests.tables.reading import failed, read, refused, running, units, warning_codes
 
@@ -196,11 +196,6 @@ def test_the_true_cause_is_named(content, row, cause):
     assert cause in detail
 
 
-def test_a_form_upload_is_explained():
-    form = '--x1\r\nContent-Disposition: form-data; name="file"\r\n\r\nTime,Status\n100,F\n\r\n--x1--\r\n'
-    assert "--data-binary" in refused(form).detail
-
-
 @pytest.mark.parametrize(
     ("name", "cells"),
     [
@@ -286,10 +281,11 @@ def test_pooled_replicates_are_pointed_out():
 
 
 def test_the_manual_lists_every_warning():
-    source = "".join(path.read_text() for path in Path(censfit.tables.__file__).parent.glob("*.py"))
+    source = "".join(path.read_text() for path in Path(censfit.tables.__file__).parent.rglob("*.py"))
     codes = set(re.findall(r'inquiry\.warn\(\s*"(\w+)"', source)) | {
         "time_column_assumed",
         "status_column_assumed",
+        "doubtful_reading",
     }
     section = (
         (Path(__file__).parents[2] / "docs/files.md").read_text().split("## Warnings")[1].split("\n## ")[0]

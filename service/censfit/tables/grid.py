@@ -3,11 +3,11 @@
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from datetime import datetime
+from itertools import islice
 from typing import NamedTuple
 
-from censfit.errors import InvalidInput
-from censfit.schemas.parse import Delimiter
-from censfit.tables.inquiry import refusal
+from censfit.schemas.parse import ColumnPreview, Delimiter
+from censfit.tables.inquiry import Unread, refusal
 
 # Text is trimmed, and an empty cell is "". Only workbooks hold numbers and dates as such.
 Cell = str | float | datetime
@@ -28,34 +28,71 @@ class Row(NamedTuple):
         return [cell for cell in self.cells if cell != ""]
 
 
+class Sizes(NamedTuple):
+    """The limits on a file."""
+
+    rows: int
+    bytes: int
+
+
 @dataclass
 class Grid:
     rows: Iterator[Row]
+    file_type: str
     encoding: str | None = None
     delimiter: Delimiter | None = None
+    is_aligned: bool = False
+    """Whether a run of delimiters is one, so that no cell can be empty."""
     sheet: str | None = None
     sheets: list[str] = field(default_factory=list)
     check_length: Callable[[int, bool], None] | None = None
     """Refuses quickly if, from a row on, there are too many rows or, for a list, too many values."""
 
 
-@dataclass
+@dataclass(eq=False)
 class Column:
-    label: str
-    """As messages name it; empty for a list."""
+    index: int
     name: str
     cells: list[Cell]
     row_numbers: list[int]
 
-    def place(self, index: int) -> str:
-        where = f"column {self.label}" if self.label else f"value {index + 1}"
-        return f"Row {self.row_numbers[index]}, {where}"
+    @property
+    def label(self) -> str:
+        return quoted(self.name) if self.name else str(self.index + 1)
 
-    def fault(self, index: int, cause: str, parameter: str = "") -> InvalidInput:
+    def place(self, index: int) -> str:
+        row = self.row_numbers[index]
+        if self.row_numbers[max(index - 1, 0) : index + 2].count(row) > 1:
+            return f"Row {row}, value {index + 1}"
+        return f"Row {row}, column {self.label}"
+
+    def fault(self, index: int, cause: str, parameter: str = "", choices: Iterable[str] = ()) -> Unread:
         """An error about one cell; `cause` continues a sentence that begins with the cell's content."""
         cell = self.cells[index]
         subject = "the empty cell" if cell == "" else quoted(cell)
-        return refusal(f"{self.place(index)}: {subject} {cause}", parameter)
+        return refusal(f"{self.place(index)}: {subject} {cause}", parameter, choices)
+
+
+def first_rows(rows: Iterator[Row]) -> list[Row]:
+    """The first rows, and no more once one is too wide for a table."""
+    head = []
+    for row in islice(rows, HEAD_ROWS):
+        head.append(row)
+        if len(row.cells) > MAX_COLUMNS:
+            break
+    return head
+
+
+def preview(columns: Iterable[Column]) -> list[ColumnPreview]:
+    return [
+        ColumnPreview(
+            position=column.index + 1,
+            name=column.name or None,
+            role=None,
+            values=[as_text(cell)[:60] for cell in column.cells[:8]],
+        )
+        for column in columns
+    ]
 
 
 def as_text(cell: Cell) -> str:

@@ -54,6 +54,19 @@ class Inquiry:
         """Keep the first warning of each kind."""
         self._notices.setdefault(code, message)
 
+    def withdraw(self, parameter: str) -> None:
+        self.questions = [question for question in self.questions if question.parameter != parameter]
+
+    def give_roles(self, roles: dict[int, str]) -> None:
+        """By the columns' places from 0."""
+        for column in self.columns:
+            column.role = roles.get(column.position - 1)
+
+    @property
+    def has_faults(self) -> bool:
+        """Whether the file itself must be corrected."""
+        return any(question.parameter is None for question in self.questions)
+
     def is_open(self, *parameters: str) -> bool:
         return any(question.parameter in parameters for question in self.questions)
 

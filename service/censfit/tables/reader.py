@@ -1,206 +1,199 @@
-"""From a file to a sample, with an account of how it was read."""
+"""The stages of reading a file, in order. A question stops only the steps that need its answer."""
 
 import re
-from collections import Counter
+from collections.abc import Iterator
+from contextlib import contextmanager
+from itertools import chain
 from math import inf
 
-from censfit.errors import InvalidInput
-from censfit.schemas.parse import ParseQuery, ParseResponse, ReadAs, UnitCounts
-from censfit.tables.delimited import read_text
-from censfit.tables.extras import read_covariate, read_modes
-from censfit.tables.grid import HEAD_ROWS, Cell, Column, Grid, as_text, quoted
-from censfit.tables.header import is_value
-from censfit.tables.inquiry import Inquiry, refusal
-from censfit.tables.lifetimes import Bounds, Lifetimes, holds_dates
-from censfit.tables.nevada import find_periods, read_chart
-from censfit.tables.numbers import find_decimal_mark, read_number
-from censfit.tables.schemes import designed_sample, simplest_sample
-from censfit.tables.skipped import Skipped
-from censfit.tables.status import read_states
-from censfit.tables.sums import check_sums
-from censfit.tables.suspensions import check_headings
-from censfit.tables.table import Table, read_table
-from censfit.tables.vocabulary import State, says_running
+from censfit.schemas.parse import DecimalMark, ParseQuery, ParseResponse
+from censfit.tables import doubts
+from censfit.tables.account import Reading, read_as
+from censfit.tables.cells.delimited import read_text
+from censfit.tables.cells.header import ROLES, is_value, named_columns
+from censfit.tables.cells.table import Table, drop_unused_rows, read_table
+from censfit.tables.doubts.rows import JOINED, nevada_chart
+from censfit.tables.doubts.status import side_by_side
+from censfit.tables.grid import HEAD_ROWS, Cell, Grid, Sizes, first_rows
+from censfit.tables.inquiry import Inquiry, Unread, refusal
+from censfit.tables.roles.assign import assign_roles
+from censfit.tables.roles.candidates import candidates, references
+from censfit.tables.roles.casting import LIFETIME_ROLES, Casting
+from censfit.tables.sample.extras import holds_numbers, read_covariate, read_modes
+from censfit.tables.sample.lifetimes import Lifetimes
+from censfit.tables.sample.nevada import read_chart
+from censfit.tables.sample.status import read_states
+from censfit.tables.sample.units import Units
+from censfit.tables.values.numbers import find_decimal_mark, read_number
+from censfit.tables.values.vocabulary import State
 
-_ZIP_SIGNATURE = b"PK\x03\x04"
-_OLD_OFFICE_SIGNATURE = b"\xd0\xcf\x11\xe0"
-_FORM_UPLOAD = re.compile(rb"--[^\r\n]{1,100}\r?\ncontent-disposition: *form-data", re.IGNORECASE)
-_MAX_CODES = 50
-_IN_WORDS = {
-    State.FAILED: "failed",
-    State.RUNNING: "still running",
-    State.FAILED_BEFORE: "failed before the time",
-    State.FAILED_BETWEEN: "failed within the interval",
+_WORKBOOK_SIGNATURES = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
+_NOT_OF_A_LIST = ("covariates", "mode", "cutoff", "inspected")
+_NOT_OF_A_CHART = {*ROLES, "mode", "covariates", "failed_value", "censored_value", "censored_side"} - {
+    "count"
 }
 
 
-def read_sample(body: bytes, query: ParseQuery, *, max_rows: int, max_unpacked_bytes: int) -> ParseResponse:
+def read_sample(body: bytes, query: ParseQuery, sizes: Sizes) -> ParseResponse:
     inquiry = Inquiry()
     with inquiry.going_on():
-        grid = _open(body, query, max_rows, max_unpacked_bytes, inquiry)
-        return _read(grid, query, max_rows, inquiry)
+        grid = _open(body, query, sizes, inquiry)
+        table = read_table(grid, query, sizes, inquiry)
+        cast = Casting(candidates(table.columns, has_header=bool(table.header_row)), query, inquiry)
+        with _step(inquiry):
+            if not table.is_list:
+                cast.take_named()
+            elif name := next(
+                (name for name in _NOT_OF_A_LIST if getattr(query, name) not in (None, "none")), None
+            ):
+                inquiry.ask(f"The file was read as a list of times, so `{name}` has no column.", name)
+        reading = _read_chart(cast) if query.layout == "nevada" else _read_rows(cast, table, grid)
+        sample = reading.units.sample(query, sizes.rows)
+        if not inquiry.questions:
+            return ParseResponse.model_construct(
+                sample=sample,
+                covariates=reading.units.covariates or None,
+                modes=reading.units.modes,
+                row_numbers=None if query.scheme else reading.units.row_numbers,
+                read_as=read_as(grid, table, reading),
+                columns=inquiry.columns,
+                questions=inquiry.doubts,
+                warnings=inquiry.warnings(),
+            )
+    is_one_line = body.strip() and not re.search(rb"[\r\n\0]", body)
+    if is_one_line and (inquiry.has_faults or inquiry.is_open("time")):
+        inquiry.ask(JOINED)
     raise inquiry.refused()
 
 
-def _chart(grid: Grid, query: ParseQuery) -> Table:
-    rows = [row for row in grid.rows if row.filled()]
-    header = find_periods(rows) or rows[0]
-    rows = rows[rows.index(header) + 1 :]
-    numbers = [row.number for row in rows]
-    columns = [
-        Column(quoted(n), as_text(n), [r.at(i) for r in rows], numbers) for i, n in enumerate(header.cells)
-    ]
-    chart = read_chart(columns, None, query)
-    cells: dict[str, list[Cell]] = {
-        "lower": [a for a, _ in chart.bounds],
-        "upper": [b for _, b in chart.bounds],
-        "count": list(map(float, chart.counts)),
-    }
-    return Table(
-        {
-            r: Column(r, r, ["" if v in (inf, -inf) else v for v in c], chart.row_numbers)
-            for r, c in cells.items()
-        },
-        Skipped(),
-        header.number,
-    )
+@contextmanager
+def _step(inquiry: Inquiry) -> Iterator[None]:
+    """Nothing after this block can go on if it raises a question."""
+    asked = len(inquiry.questions)
+    yield
+    if len(inquiry.questions) > asked:
+        raise inquiry.refused()
 
 
-def _read(grid: Grid, query: ParseQuery, max_rows: int, inquiry: Inquiry) -> ParseResponse:
-    table = _chart(grid, query) if query.layout == "nevada" else read_table(grid, query, max_rows, inquiry)
-    columns = table.columns
-    if "status" not in columns and (query.failed_value or query.censored_value):
-        raise refusal(
-            "Status codes were given, but no status column was found. Name it with `status`.", "status"
-        )
-    states = _states(columns, query) if "status" in columns else {}
-    if query.censored_side == "left":
-        states = {c: State.FAILED_BEFORE if s is State.RUNNING else s for c, s in states.items()}
-    decimal = query.decimal or find_decimal_mark(
-        (column for role, column in columns.items() if role != "status"),
-        counts=columns.get("count"),
-        comma_separated=grid.delimiter == "comma",
-        inquiry=inquiry,
-    )
-    lifetimes = Lifetimes(columns, states, decimal, query)
-    bounds, counts = lifetimes.bounds(), lifetimes.counts()
-    if not states:
-        if query.status is None and all(upper < inf for _, upper in bounds):
-            check_headings(table.skipped.remarks, grid.sheets, next(iter(columns.values())).row_numbers[0])
-        check_sums(table, bounds, query)
-    if "time" in columns and any(-inf < lower < 0 for lower, _ in bounds):
-        inquiry.warn("negative_times", "Some times are negative. They were not taken to mark suspensions.")
-    read_as = ReadAs(
-        format="text" if grid.encoding else "xlsx",
-        file_type="text" if grid.encoding else "xlsx",
-        encoding=grid.encoding,
-        delimiter=grid.delimiter,
-        sheet=grid.sheet,
-        sheets=grid.sheets,
-        layout="table" if table.readings else "list",
-        header_row=table.header_row,
-        columns=table.readings,
-        decimal=decimal,
-        date_order=lifetimes.date_order,
-        time_unit="days" if holds_dates(columns) else None,
-        failure_rule=_failure_rule(columns, states),
-        failed_values=[as_text(code) for code in _codes(states, failed=True)],
-        censored_values=[as_text(code) for code in _codes(states, failed=False)],
-        rows=len(bounds),
-        unit_counts=_count_units(bounds, counts),
-        rows_skipped=table.skipped.count,
-        skipped=table.skipped.runs(),
-    )
-    row_numbers = next(iter(columns.values())).row_numbers
-    if query.scheme is None:
-        sample = simplest_sample(bounds, counts, lifetimes.entries(bounds))
-        if cutoff := columns.get("cutoff"):
-            ages = [
-                read_number(cutoff, i, decimal).value if c != "" else None for i, c in enumerate(cutoff.cells)
-            ]
-            sample = simplest_sample(bounds, counts, lifetimes.entries(bounds) or [None] * len(ages))
-            sample = sample.model_copy(update={"cutoff": ages})
-    elif "entry" in columns:
-        raise refusal(f"A {query.scheme} sample cannot have late entry.", "scheme")
-    else:
-        sample = designed_sample(query.scheme, bounds, counts, row_numbers, max_rows)
-    return ParseResponse.model_construct(
-        sample=sample,
-        row_numbers=None if query.scheme else row_numbers,
-        read_as=read_as,
-        covariates=[read_covariate(c, decimal) for r, c in columns.items() if r.startswith("cov")] or None,
-        modes=read_modes(columns["mode"], bounds) if "mode" in columns else None,
-        columns=inquiry.columns,
-        questions=inquiry.doubts,
-        warnings=inquiry.warnings(),
-    )
+def _open(body: bytes, query: ParseQuery, sizes: Sizes, inquiry: Inquiry) -> Grid:
+    if body.startswith(_WORKBOOK_SIGNATURES):
+        # Most files are text, and need not load these libraries.
+        from censfit.tables.cells.workbooks import read_workbook
 
-
-def _open(body: bytes, query: ParseQuery, max_rows: int, max_unpacked_bytes: int, inquiry: Inquiry) -> Grid:
-    if body.startswith(_ZIP_SIGNATURE):
-        # openpyxl is slow to load, and most files are text.
-        from censfit.tables.workbook import read_workbook
-
-        return read_workbook(body, query.sheet, max_unpacked_bytes, inquiry)
-    if body.startswith(_OLD_OFFICE_SIGNATURE):
-        raise refusal("The file is an xls or password-protected workbook. Save it as plain xlsx or CSV.")
-    if _FORM_UPLOAD.match(body):
-        raise refusal(
-            "The body is a multipart form. Send the file itself, as `curl --data-binary @FILE` does."
-        )
-    if query.sheet:
+        grid = read_workbook(body, query.sheet, sizes, inquiry)
+    elif query.sheet:
         raise refusal("The file is text, which has no sheets.", "sheet")
-    return read_text(body, query, max_rows, inquiry)
+    else:
+        grid = read_text(body, query, sizes.rows, inquiry)
+    head = first_rows(grid.rows)
+    grid.rows = chain(head, grid.rows)
+    nevada_chart([row for row in head if row.filled()], query, sizes, inquiry)
+    return grid
 
 
-def _states(columns: dict[str, Column], query: ParseQuery) -> dict[Cell, State]:
-    if columns["status"] == columns.get("mode") and not (query.failed_value or query.censored_value):
-        return {
-            c: State.RUNNING if c == "" or says_running(as_text(c)) else State.FAILED
-            for c in columns["mode"].cells
-        }
-    try:
-        return read_states(columns["status"], query)
-    except InvalidInput:
-        # A row with no time is not data, and no status code would mend it.
-        if time := columns.get("time"):
-            for index, cell in enumerate(time.cells[:HEAD_ROWS] + time.cells[HEAD_ROWS:][-HEAD_ROWS:]):
-                if not is_value(cell):
-                    read_number(time, time.cells.index(cell, index), None)
-        raise
+def _read_chart(cast: Casting) -> Reading:
+    for name in sorted(name for name in _NOT_OF_A_CHART if getattr(cast.query, name)):
+        raise refusal(f"`{name}` does not apply to a Nevada chart.", name)
+    units, sizes, returns = read_chart(cast.columns, cast.roles.get("count"), cast.query)
+    cast.inquiry.give_roles({column.index: "returns" for column in returns} | {sizes.index: "count"})
+    return Reading(units, {"count": sizes, "returns": returns[0]})
 
 
-def _codes(states: dict[Cell, State], *, failed: bool) -> list[Cell]:
-    return [code for code, state in states.items() if (state is not State.RUNNING) == failed][:_MAX_CODES]
+def _read_rows(cast: Casting, table: Table, grid: Grid) -> Reading:
+    inquiry, query, roles = cast.inquiry, cast.query, cast.roles
+    _assign(cast, table)
+    inquiry.give_roles(cast.by_position())
+    decimal = _decimal_mark(cast, grid)
+    lifetimes = Lifetimes(roles, decimal, query)
+    can_read = not inquiry.is_open(*LIFETIME_ROLES, "decimal") and not inquiry.has_faults
+    states = _states(cast, lifetimes, can_read=can_read)
+    if not can_read or inquiry.has_faults:
+        raise inquiry.refused()
+
+    bounds = lifetimes.bounds(states, inquiry)
+    if not inquiry.questions:
+        doubts.weigh_sample(cast, table, bounds, grid.sheets)
+        inquiry.give_roles(cast.by_position())
+    units = Units(bounds, lifetimes.counts("count"), table.columns[0].row_numbers)
+    units.covariates = [read_covariate(column, decimal) for column in cast.covariates]
+    if inquiry.questions:
+        raise inquiry.refused()
+    units.entries, units.cutoffs = lifetimes.truncation(bounds)
+    units.modes = read_modes(cast.mode, bounds) if cast.mode else None
+    if inspected := lifetimes.counts("inspected"):
+        units = units.inspected_once(inspected, roles["inspected"])
+
+    if "time" in roles and any(-inf < lower < 0 for lower, _ in bounds):
+        inquiry.warn("negative_times", "Some times are negative. They were not taken to mark suspensions.")
+    rows = units.row_numbers
+    if (
+        not table.is_list
+        and len(table.columns) == 1
+        and (gap := table.skipped.first_blank(table.header_row or rows[0], rows[-1]))
+    ):
+        inquiry.warn("blank_row", f"Row {gap} is blank and was left out. Is a value missing there?")
+    return Reading(units, roles, states, decimal, lifetimes.date_order, lifetimes.in_days)
 
 
-def _failure_rule(columns: dict[str, Column], states: dict[Cell, State]) -> str:
-    if states:
-        parts = [
-            f"{_either(codes)} means {meaning}"
-            for state, meaning in _IN_WORDS.items()
-            if (codes := [code for code in states if states[code] is state])
-        ]
-        return f"In column {columns['status'].label}, {' and '.join(parts)}."
-    if "lower" in columns:
-        return "Each unit failed between its two ends; with no upper end it was still running."
-    if "start" in columns:
-        return "Every unit with an end failed then."
-    return "Every time is a failure, unless marked as still running (100+, >100) or as failed before (<100)."
+def _assign(cast: Casting, table: Table) -> None:
+    numeric = [column for column in cast.free() if column.has_numbers]
+    if table.is_list:
+        cast.take("time", cast.columns)
+        return
+    if not table.header_row and not named_columns(cast.query) and len(numeric) > 1:
+        raise refusal(
+            f"Row {numeric[0].row_numbers[0]} has several numbers and there is no header. Name columns by "
+            "position, as in `time=1` and `status=2`, or give `layout=list` if every value is a lifetime.",
+            "layout",
+            ["list"],
+        )
+    with _step(cast.inquiry):
+        side_by_side(cast)
+    assign_roles(cast)
+    if cast.lifetime and not cast.inquiry.is_open(*LIFETIME_ROLES):
+        with cast.inquiry.going_on():
+            named, rows = bool(named_columns(cast.query)), len(table.columns[0].cells)
+            drop_unused_rows(table, list(cast.roles.values()), side_by_side=named, inquiry=cast.inquiry)
+            for column in cast.columns if len(table.columns[0].cells) < rows else ():
+                column.forget()
+    doubts.weigh_roles(cast)
 
 
-def _either(codes: list[Cell]) -> str:
-    shown = [quoted(code) if code != "" else "an empty cell" for code in codes[:4]]
-    return " or ".join(shown) + (f" or any of {len(codes) - 4:,} more" if len(codes) > 4 else "")
+def _decimal_mark(cast: Casting, grid: Grid) -> DecimalMark | None:
+    columns = [column for role, column in cast.roles.items() if role not in ("status", "truncation")]
+    columns += filter(
+        holds_numbers, cast.covariates + [c for role in LIFETIME_ROLES for c in cast.contested.get(role, [])]
+    )
+    with cast.inquiry.going_on():
+        return cast.query.decimal or find_decimal_mark(
+            columns,
+            counts=cast.roles.get("count"),
+            comma_separated=grid.delimiter == "comma",
+            inquiry=cast.inquiry,
+        )
+    return None
 
 
-def _count_units(bounds: list[Bounds], counts: list[int] | None) -> UnitCounts:
-    units = Counter[str](dict.fromkeys(UnitCounts.model_fields, 0))
-    for (lower, upper), count in zip(bounds, counts or [1] * len(bounds), strict=True):
-        if lower == upper:
-            units["failed"] += count
-        elif upper == inf:
-            units["right_censored"] += count
-        else:
-            units["left_censored" if lower == -inf else "interval_censored"] += count
-    return UnitCounts(**units)
+def _states(cast: Casting, lifetimes: Lifetimes, *, can_read: bool) -> dict[Cell, State]:
+    query, inquiry, time = cast.query, cast.inquiry, cast.roles.get("time")
+    column = cast.roles.get("status") or next(iter(cast.contested.get("status", [])), None)
+    if not column:
+        has_marks = time and any(str(cell).startswith(("<", "≤")) for cell in time.distinct)
+        is_described = (
+            query.failed_value or query.censored_value or (query.censored_side == "left" and not has_marks)
+        )
+        if is_described and not inquiry.is_open("status"):
+            detail = "A status was described, but no status column was found. Name it with `status`."
+            inquiry.ask(detail, "status", references(cast.free()))
+        return {}
+    ends = lifetimes.ends if can_read else []
+    with inquiry.going_on():
+        try:
+            return read_states(column, query, ends=ends, holds_modes=column is cast.mode)
+        except Unread:
+            # A row with no time is not data, and no status code would mend it.
+            for cell in time.cells[:HEAD_ROWS] + time.cells[HEAD_ROWS:][-HEAD_ROWS:] if time else ():
+                if time and not is_value(cell):
+                    read_number(time, time.cells.index(cell), None)
+            raise
+    return {}

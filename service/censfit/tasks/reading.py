@@ -1,7 +1,7 @@
 """Bytes to a validated request, or an error that says in plain words what is wrong and where."""
 
 import json
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import Any, TypeVar
 from urllib.parse import parse_qsl
 
@@ -68,8 +68,12 @@ def _in_utf8(body: bytes) -> bytes:
 
 def read_query(schema: type[Model], query: bytes) -> Model:
     """A URL's query string as an instance of `schema`."""
+    return read_fields(schema, parse_qsl(query.decode(errors="replace"), keep_blank_values=True))
+
+
+def read_fields(schema: type[Model], pairs: Iterable[tuple[str, str]]) -> Model:
     fields: dict[str, str] = {}
-    for name, value in parse_qsl(query.decode(errors="replace"), keep_blank_values=True):
+    for name, value in pairs:
         if name == "covariates" and name in fields:
             fields[name] += f",{value}"
         elif fields.setdefault(name, value) != value:

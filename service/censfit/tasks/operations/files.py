@@ -10,7 +10,10 @@ OPERATIONS = [
         path="/v1/samples/parse",
         tag="samples",
         summary="Read a sample from a file",
-        description="The body is the file itself: CSV, TSV, pasted text or xlsx.",
+        description="The body is the file itself: CSV, TSV, pasted text, xlsx, xls or ods. It may also be a "
+        "multipart form with one file, whose other fields are taken as query parameters. A refusal lists "
+        "every open question in `questions`, and the file's first cells in `columns`. An answer whose "
+        "reading is open has the warning `doubtful_reading`.",
         task=parse,
         request=ParseQuery,
         response=ParseResponse,

@@ -1,0 +1,176 @@
+"""Which row is the header, and where the data begin."""
+
+import re
+from collections.abc import Sequence
+from itertools import pairwise, takewhile
+from typing import get_args
+
+from censfit.schemas.parse import ParseQuery, Role
+from censfit.tables.grid import MAX_COLUMNS, Cell, Row, as_text, quoted
+from censfit.tables.inquiry import refusal
+from censfit.tables.values.dates import is_date
+from censfit.tables.values.names import STATUSES, Meaning, meaning_of
+from censfit.tables.values.numbers import MISSING, is_missing, is_number, whole_number
+from censfit.tables.values.vocabulary import FLAGS, STATES, UNIT_LABELS, UNITS, phrases
+
+ROLES: tuple[str, ...] = (*get_args(Role), "cutoff", "inspected")
+OPTIONAL_ROLES = ("status", "count", "entry", "cutoff", "inspected")
+_SPOILT_VALUE = re.compile(rf"[-+<>~]?\s*[.,]?\d\S*(?: (?:{'|'.join(UNITS)}))?$|#[A-Z#]+[/!?#]|=")
+_NOT_A_LIFETIME = {*STATUSES, Meaning.COUNT, Meaning.PERHAPS_COUNT}
+_BRACKETED = re.compile(r"[(\[](?![\d.,\s]+.$).*[)\]]")
+_SAYS_LITTLE = {
+    None,
+    Meaning.LABEL,
+    Meaning.NUMBERING,
+    Meaning.FAILURE_COUNT,
+    Meaning.SUSPENSION_COUNT,
+    Meaning.COUNT_OF_SOMETHING,
+}
+_PLACEHOLDERS = phrases("tbd, tba, tbc, unknown, pending, missing, ?, ??, ???")
+
+
+def named_columns(query: ParseQuery) -> dict[str, str]:
+    """The columns that the query names, in lower case. `none` names no column."""
+    given = {role: name.strip().casefold() for role in ROLES if (name := getattr(query, role))}
+    return {role: name for role, name in given.items() if name != "none" or role not in OPTIONAL_ROLES}
+
+
+def is_value(cell: Cell) -> bool:
+    return is_number(cell) or is_date(cell)
+
+
+def could_be_header(cells: Sequence[Cell]) -> bool:
+    """A first row such as `4l5` or `n/a` is bad data, and must not vanish as a header."""
+    texts = [as_text(cell) for cell in cells[:MAX_COLUMNS] if cell != ""]
+    return bool(texts) and not any(
+        is_value(text) or _SPOILT_VALUE.match(text) or text.casefold() in MISSING for text in texts
+    )
+
+
+def _without_side_note(cells: Sequence[Cell]) -> Sequence[Cell]:
+    """A labelled figure, as in `Hours, Status, , Mean, 150`, may stand beyond an empty column."""
+    for gap in range(1, min(len(cells), MAX_COLUMNS)):
+        if cells[gap] == "" and cells[gap - 1] != "":
+            note = [cell for cell in cells[gap:MAX_COLUMNS] if cell != ""]
+            if note and not is_value(note[0]) and any(map(is_value, note)):
+                return [*cells[:gap], *[""] * (len(cells) - gap)]
+            break
+    return cells
+
+
+def header_names(header: Row, *, side_note: bool = True) -> list[str]:
+    return [as_text(cell) for cell in (_without_side_note(header.cells) if side_note else header.cells)]
+
+
+def header_score(cells: Sequence[Cell], query: ParseQuery) -> int:
+    """How surely these cells name life data; 0 if none names a lifetime."""
+    cells = _without_side_note(cells[:MAX_COLUMNS])
+    names = [as_text(cell).casefold() for cell in cells]
+    asked = named_columns(query).values()
+    named = sum(name in asked and not is_value(name) for name in names)
+    if not named and not could_be_header(cells):
+        return 0
+    meanings = [meaning_of(as_text(cell)) for cell in cells]
+    known = [meaning for meaning in meanings if meaning not in _SAYS_LITTLE]
+    if not named and _NOT_A_LIFETIME.issuperset(known):
+        return 0
+    return 4 * named + sum(1 if meaning is Meaning.MENTIONS_TIME else 2 for meaning in known)
+
+
+def find_header(head: Sequence[Row], query: ParseQuery) -> Row | None:
+    """The row with the best names above the data, or else the last row of words above the first value."""
+    best, best_score = None, 0
+    for row in head:
+        score = header_score(row.cells, query)
+        if score and score >= best_score and (best is None or not _is_second_line(row, best, head)):
+            best, best_score = row, score
+        elif best and _is_data(row, best):
+            break
+    if best and not _is_like_rows_below(best, head, query):
+        for row in head[: head.index(best)]:
+            if len(row.filled()) >= len(best.filled()) and is_number(row.filled()[0]):
+                raise refusal(
+                    f"Row {row.number} holds data, but the header is below it, in row {best.number}."
+                )
+        return best
+    if not named_columns(query):
+        _check_upright(head)
+    above = list(takewhile(lambda row: could_be_header(row.cells), head))
+    while above and _is_like_rows_below(above[-1], head, query):
+        above.pop()
+    return above[-1] if above else None
+
+
+def find_periods(head: Sequence[Row]) -> Row | None:
+    """A Nevada chart's header, whose periods may be dates or numbers: the row above the first counts."""
+    for above, row in pairwise(head):
+        counts = [whole_number(cell) for cell in row.filled()[1:MAX_COLUMNS] if not is_missing(cell)]
+        # A title does not reach as far to the right as the periods do.
+        spans = any(cell != "" for cell in above.cells[len(row.filled()) - 1 :])
+        if spans and len(counts) > max(1, 2 * counts.count(None)):
+            return above
+    return None
+
+
+def _check_upright(head: Sequence[Row]) -> None:
+    labels = [as_text(row.filled()[0]) for row in head]
+    if len(set(labels)) < len(labels) or any(map(is_value, labels)):
+        return
+    for row, label in zip(head, labels, strict=True):
+        values = row.filled()[1:MAX_COLUMNS]
+        is_name = meaning_of(label) is Meaning.TIME or label.casefold() in ("lower", "upper")
+        if is_name and len(values) > 1 and all(map(is_number, values)):
+            raise refusal(
+                f"Row {row.number} has the name {quoted(label)} and then its values, so the table lies on "
+                "its side. Transpose it, so that each unit has a row."
+            )
+
+
+def _is_like_rows_below(row: Row, head: Sequence[Row], query: ParseQuery) -> bool:
+    """A row of data with no time, such as `TBD,F` or `Pump 1,,running`, is all words too."""
+    below = [other for other in head[head.index(row) + 1 :] if other.cells != row.cells]
+    alike = False
+    for index, cell in enumerate(row.cells[:MAX_COLUMNS]):
+        text = as_text(cell).casefold()
+        if not text:
+            continue
+        column = {as_text(other.at(index)).casefold() for other in below} - {""}
+        meaning = meaning_of(as_text(cell))
+        if text in named_columns(query).values() or meaning is Meaning.TIME:
+            return False
+        if meaning not in _SAYS_LITTLE | _NOT_A_LIFETIME and any(map(is_value, column)):
+            return False
+        alike = alike or text in _PLACEHOLDERS or _belongs_among(text, column)
+    return alike and any(any(map(is_value, other.cells[:MAX_COLUMNS])) for other in below)
+
+
+def _belongs_among(text: str, column: set[str]) -> bool:
+    if re.sub(r"\d+", "0", text) in {re.sub(r"\d+", "0", other) for other in column}:
+        return True
+    if text in STATES and text not in ("event", "censor", "cens"):
+        # "Failed" may head a column of F and S.
+        return any(other in STATES and (len(other) > 1) == (len(text) > 1) for other in column)
+    return len(text) > 1 and text in FLAGS and any(len(other) > 1 for other in column & FLAGS.keys())
+
+
+def _is_second_line(row: Row, header: Row, head: Sequence[Row]) -> bool:
+    """Units such as `hours` are names too, but they do not displace the header above them."""
+    return (
+        head[head.index(row) - 1] is header and is_units(row, header) and len(header.cells) >= len(row.cells)
+    )
+
+
+def _is_data(row: Row, header: Row) -> bool:
+    """Export details such as `Units,21` may follow a title that looked like a header."""
+    if len(header.filled()) == 1:
+        return all(map(is_value, row.filled()))
+    return any(is_value(cell) and meaning_of(as_text(header.at(at))) for at, cell in enumerate(row.cells))
+
+
+def is_units(row: Row, header: Row) -> bool:
+    """Whether a row under the header gives units, such as `(h)`, `hours` or `-`."""
+    texts = [as_text(cell).casefold() for cell in row.filled() if cell != "-"]
+    if not texts:
+        return len(header.filled()) > 1
+    # A lone "s" is more likely a suspension with no time than seconds.
+    return all(_BRACKETED.fullmatch(text) or text in UNIT_LABELS - {"s"} for text in texts)

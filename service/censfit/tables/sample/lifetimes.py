@@ -1,0 +1,172 @@
+"""From columns to bounds on each lifetime. An open end is infinite here, and null in the sample."""
+
+from collections.abc import Iterator, Mapping
+from datetime import datetime, time, timedelta
+from functools import cached_property
+from math import inf
+
+from censfit.schemas.base import MAX_COUNT
+from censfit.schemas.parse import DateOrder, DecimalMark, ParseQuery
+from censfit.tables.grid import Cell, Column, as_text, quoted
+from censfit.tables.inquiry import Inquiry
+from censfit.tables.values.dates import are_dates, is_placeholder, read_dates
+from censfit.tables.values.numbers import is_missing, plain_numbers, read_number, read_numbers
+from censfit.tables.values.vocabulary import FLAGS, MARKS, STATES, State, code_of, words
+
+Bounds = tuple[float, float]
+
+
+class Lifetimes:
+    def __init__(self, columns: Mapping[str, Column], decimal: DecimalMark | None, query: ParseQuery) -> None:
+        self.columns, self.decimal, self.query = columns, decimal, query
+        self.in_days = "start" in columns and are_dates(columns["start"].cells)
+        self.date_order: DateOrder | None = None
+
+    @cached_property
+    def ends(self) -> list[Bounds]:
+        """The intervals as they are written, before any status is heeded."""
+        if "lower" not in self.columns:
+            return []
+        lowers = read_numbers(self.columns["lower"], self.decimal, -inf)
+        return list(zip(lowers, read_numbers(self.columns["upper"], self.decimal, inf), strict=True))
+
+    def bounds(self, by_cell: dict[Cell, State], inquiry: Inquiry) -> list[Bounds]:
+        cells = self.columns.get("status", next(iter(self.columns.values()))).cells
+        states = list(map(by_cell.get, cells))
+        if column := self.columns.get("time"):
+            if State.FAILED_BETWEEN in by_cell.values() or not (times := plain_numbers(column, self.decimal)):
+                return [self._from_time(index, state) for index, state in enumerate(states)]
+            running, before = State.RUNNING, State.FAILED_BEFORE
+            return [
+                (-inf if state is before else value, inf if state is running else value)
+                for value, state in zip(times, states, strict=True)
+            ]
+        if self.ends:
+            return [
+                self._from_interval(index, *self.ends[index], state) for index, state in enumerate(states)
+            ]
+        if self.in_days:
+            return list(self._from_dates(states, inquiry))
+        self._check_run_together()
+        starts, ends = (read_numbers(self.columns[role], self.decimal) for role in ("start", "end"))
+        return [self._from_span(at, ends[at] - starts[at], state) for at, state in enumerate(states)]
+
+    def counts(self, role: str) -> list[int] | None:
+        if role not in self.columns:
+            return None
+        values = read_numbers(self.columns[role], self.decimal)
+        for value in dict.fromkeys(values):
+            if not value.is_integer() or not 0 <= value <= MAX_COUNT:
+                raise self.columns[role].fault(
+                    values.index(value), f"is not a whole number from 0 to {MAX_COUNT:.0e}."
+                )
+        return list(map(int, values))
+
+    def truncation(self, bounds: list[Bounds]) -> tuple[list[float | None] | None, list[float | None] | None]:
+        """Each row's entry and cutoff."""
+        entries, cutoffs = (
+            read_numbers(self.columns[role], self.decimal, none) if role in self.columns else []
+            for role, none in (("entry", -inf), ("cutoff", inf))
+        )
+        if sides := self.columns.get("truncation"):
+            codes = {cell: code_of(cell) for cell in set(sides.cells)}
+            for index, cell in enumerate(sides.cells):
+                if codes[cell] == "right":
+                    cutoffs = cutoffs or [inf] * len(entries)
+                    cutoffs[index], entries[index] = entries[index], -inf
+                elif entries[index] > 0 and (
+                    FLAGS.get(codes[cell]) is False
+                    or STATES.get(codes[cell]) is State.FAILED
+                    or codes[cell] == "none"
+                ):
+                    raise sides.fault(
+                        index,
+                        "denies the row's entry. Correct it, or name the `entry` column.",
+                        "entry",
+                    )
+        for index, (entry, (lower, upper)) in enumerate(zip(entries, bounds, strict=False)):
+            if entry > (lower if lower > -inf else upper):
+                raise self.columns["entry"].fault(
+                    index, "is later than the row's time. It must be the age at entry."
+                )
+        for index, (cutoff, (lower, upper)) in enumerate(zip(cutoffs, bounds, strict=False)):
+            if lower > cutoff or lower == cutoff < upper:
+                column = self.columns.get("cutoff") or self.columns["entry"]
+                raise column.fault(
+                    index, "is a cutoff, the age by which the unit must have failed, and it had not."
+                )
+        # An entry of 0 means watched from new, unless the scale goes below 0.
+        new = -inf if any(-inf < entry < 0 for entry in entries) else 0
+        return [e if e > new else None for e in entries] or None, [
+            c if c < inf else None for c in cutoffs
+        ] or None
+
+    def _check_run_together(self) -> None:
+        """Day numbers and Unix times can be subtracted, but not 15012020 or 202001."""
+        column = self.columns["start"]
+        if {"date", "datum"} & set(words(column.name)):
+            for index, text in enumerate(map(as_text, column.cells)):
+                if text.isdigit() and 6 <= len(text) <= 8:
+                    raise column.fault(index, "is not a date that can be read. Write dates as 2024-01-31.")
+
+    def _contradiction(self, role: str, index: int) -> Exception:
+        status = quoted(self.columns["status"].cells[index])
+        return self.columns[role].fault(index, f"does not agree with the status {status}.")
+
+    def _from_time(self, index: int, state: State | None) -> Bounds:
+        value, mark = read_number(self.columns["time"], index, self.decimal)
+        if mark == ">" and state not in (None, State.RUNNING):
+            raise self._contradiction("time", index)
+        # A laboratory flags "<0.25" as censored too.
+        return self._at(value, MARKS[mark] if mark else state, index)
+
+    def _at(self, value: float, state: State | None, index: int) -> Bounds:
+        if state is State.FAILED_BETWEEN:
+            raise self.columns["status"].fault(index, "needs an interval. Name `lower` and `upper`.", "lower")
+        return -inf if state is State.FAILED_BEFORE else value, inf if state is State.RUNNING else value
+
+    def _from_interval(self, index: int, lower: float, upper: float, state: State | None) -> Bounds:
+        if lower == -inf and upper == inf:
+            raise self.columns["upper"].fault(index, "leaves the row with neither a lower nor an upper end.")
+        if lower > upper:
+            raise self.columns["upper"].fault(index, f"is below the lower end, {quoted(lower)}.")
+        if state is State.RUNNING:
+            # Weibull++ gives a suspension's age as its end time.
+            return upper if upper < inf else lower, inf
+        if state and upper == inf:
+            raise self._contradiction("upper", index)
+        if state is State.FAILED_BEFORE and lower > 0:
+            if lower < upper:
+                raise self._contradiction("lower", index)
+            return -inf, upper
+        return lower, upper
+
+    def _from_span(self, index: int, span: float, state: State | None) -> Bounds:
+        if not 0 <= span < inf:
+            start = quoted(self.columns["start"].cells[index])
+            raise self.columns["end"].fault(index, f"gives an end that does not follow the start, {start}.")
+        return self._at(span, state, index)
+
+    def _from_dates(self, states: list[State | None], inquiry: Inquiry) -> Iterator[Bounds]:
+        first, last, as_of = self.columns["start"], self.columns["end"], self.query.as_of
+        gaps = (
+            set() if as_of else {cell for cell in set(last.cells) if is_missing(cell) or is_placeholder(cell)}
+        )
+        for index, cell in enumerate(last.cells):
+            if cell in gaps and states[index] in (None, State.RUNNING):
+                with inquiry.going_on():
+                    advice = "Give `as_of`, the date on which such units were still running."
+                    raise last.fault(index, f"gives no end date. {advice}", "as_of")
+                break
+        (starts, ends), self.date_order = read_dates([first, last], self.query.date_order)
+        for index, (start, end, state) in enumerate(zip(starts, ends, states, strict=True)):
+            if start is None:
+                raise first.fault(index, "gives no start date.")
+            if end is None:
+                if state not in (None, State.RUNNING):
+                    raise self._contradiction("end", index)
+                end = datetime.combine(as_of, time(), start.tzinfo) if as_of else start
+                state = State.RUNNING
+            if (start.tzinfo is None) != (end.tzinfo is None):
+                raise last.fault(index, "and its start must both have a time zone, or neither.")
+            yield self._from_span(index, (end - start) / timedelta(days=1), state)

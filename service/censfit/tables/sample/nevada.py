@@ -1,0 +1,143 @@
+"""Warranty (Nevada) charts: a row for each shipment, with its size and its returns in each later period."""
+
+import re
+from collections.abc import Sequence
+from contextlib import suppress
+from datetime import datetime
+from itertools import pairwise
+from math import inf
+
+from censfit.schemas.parse import ParseQuery
+from censfit.tables.grid import Cell, Column, as_text, quoted
+from censfit.tables.inquiry import Unread, refusal
+from censfit.tables.sample.lifetimes import Bounds
+from censfit.tables.sample.units import Units
+from censfit.tables.values.dates import read_dates
+from censfit.tables.values.numbers import is_missing, whole_number
+from censfit.tables.values.vocabulary import words
+
+_DAYS_IN_A_MONTH = 28
+
+
+def read_chart(
+    columns: Sequence[Column], sizes: Column | None, query: ParseQuery
+) -> tuple[Units, Column, list[Column]]:
+    """The units, and the columns of sizes and of returns."""
+    filled = [column for column in columns if not {"total", "sum"} & set(words(column.name))]
+    sizes = sizes or _sizes(filled)
+    labels = filled[0] if filled and filled[0] is not sizes else None
+    returns = filled[filled.index(sizes) + 1 :] if sizes in filled[:-1] else filled[1:-1]
+    table = [list(row) for row in zip(*map(_counts, returns), strict=True)]
+    if len(returns) > 2 and len(table) > 1 and all((row[-1] or 0) == _total(row[:-1]) for row in table):
+        returns, table = returns[:-1], [row[:-1] for row in table]
+    if not returns:
+        raise refusal("A Nevada chart needs a column of units shipped, and then the returns by period.")
+    by_age = len(table) > 1 and table[-1][-1] is None and all(row[0] is not None for row in table)
+    firsts = [0] * len(table) if by_age else _first_periods(labels, returns, table, query)
+    found: list[tuple[Bounds, int, int]] = []
+    for index, (size, row, first) in enumerate(zip(_counts(sizes), table, firsts, strict=True)):
+        for column in (column for column, count in zip(returns[:first], row, strict=False) if count):
+            raise column.fault(
+                index, "counts returns no later than the period of shipping. Add them to the next period."
+            )
+        counts = row[first:]
+        while by_age and counts[-1] is None:
+            counts.pop()
+        if size is None or size < _total(counts):
+            raise sizes.fault(
+                index, f"must be the units shipped, no fewer than the {_total(counts)} returned."
+            )
+        rows = [((k - 1.0 or -inf, float(k)), count) for k, count in enumerate(counts, 1)]
+        for bounds, count in [*rows, ((float(len(counts)), inf), size - _total(counts))]:
+            if count and counts:
+                found.append((bounds, count, sizes.row_numbers[index]))
+    if not found:
+        raise refusal("No shipment in the chart has been in service for a period.")
+    return (
+        Units([b for b, _, _ in found], [n for _, n, _ in found], [row for _, _, row in found]),
+        sizes,
+        returns,
+    )
+
+
+def _total(counts: Sequence[int | None]) -> int:
+    return sum(filter(None, counts))
+
+
+def _counts(column: Column) -> list[int | None]:
+    counts = [whole_number(cell) for cell in column.cells]
+    for index, count in enumerate(counts):
+        if count is None and not is_missing(column.cells[index]):
+            raise column.fault(index, "is not a whole number of units.")
+    return counts
+
+
+def _sizes(columns: Sequence[Column]) -> Column:
+    """The second column, unless another of the first three is the one that exceeds the returns after it."""
+    for at in (1, 0, 2):
+        rows = [list(map(whole_number, row)) for row in zip(*(c.cells for c in columns[at:]), strict=True)]
+        if len(columns) > at + 1 and all(
+            row[0] is not None and row[0] >= max(0, *filter(None, row)) for row in rows
+        ):
+            return columns[at]
+    raise refusal(
+        "No column has more units shipped than returned in every row. Name it with `count`.", "count"
+    )
+
+
+def _first_periods(
+    labels: Column | None, returns: list[Column], table: list[list[int | None]], query: ParseQuery
+) -> list[int]:
+    """For each shipment, the place in `returns` of the period after its own."""
+    names = [column.name.casefold() for column in returns]
+    if labels and (dated := _by_dates(labels, names, query)):
+        return dated
+    shipped = [as_text(cell).casefold() for cell in labels.cells] if labels else [None] * len(table)
+    firsts: list[int] = []
+    for index, (label, row) in enumerate(zip(shipped, table, strict=True)):
+        first = firsts[-1] + 1 if firsts else 0
+        # Month names recur in a chart of more than a year, and there a name that comes later is next year's.
+        later = [at + 1 for at, name in enumerate(names) if name == label and at + 1 >= first]
+        if later and (len(names) < 12 or not any(row[first : later[0] - 1])):
+            first = later[0]
+        elif first < len(row) and row[first] is None and not set(shipped) & set(names):
+            raise returns[first].fault(index, "leaves open when the row was shipped. Write 0 for no returns.")
+        firsts.append(first)
+    return firsts
+
+
+def _by_dates(labels: Column, names: list[str], query: ParseQuery) -> list[int] | None:
+    cells: list[Cell] = [_first_day(cell) for cell in (*names, *labels.cells)]
+    dates: list[datetime] = []
+    with suppress(Unread):
+        column = Column(0, "", cells, [0] * len(cells))
+        dates = [date for date in read_dates([column], query.date_order)[0][0] if date]
+    if len(dates) < len(cells) or len(names) < 2:
+        return None
+    monthly = dates[1].toordinal() - dates[0].toordinal() >= _DAYS_IN_A_MONTH and all(
+        a.month != b.month or a.year != b.year for a, b in pairwise(dates[: len(names)])
+    )
+    ticks = [12 * date.year + date.month if monthly else date.toordinal() for date in dates]
+    step = ticks[1] - ticks[0]
+    for name, (earlier, later) in zip(names[1:], pairwise(ticks), strict=False):
+        if step <= 0 or later - earlier != step:
+            raise refusal(
+                f"The periods of a Nevada chart must follow at equal steps, and {quoted(name)} does not."
+            )
+    firsts = [(tick - ticks[0]) // step + 1 for tick in ticks[len(names) :]]
+    if min(firsts) < 0:
+        raise labels.fault(
+            firsts.index(min(firsts)),
+            "is more than a period before the first returns. Add the missing periods.",
+        )
+    return firsts
+
+
+def _first_day(cell: Cell) -> str:
+    """A month, such as `Jan 2025`, `Jan-25`, `2025-01` or `01/2025`, as a date."""
+    text = as_text(cell)
+    if re.fullmatch(r"[A-Za-z]{3,9}[-/. ]*(?:\d\d){1,2}", text):
+        return f"1 {text}"
+    if month := re.fullmatch(r"(\d{4})[-/.]?(\d\d?)", text) or re.fullmatch(r"(\d\d?)[-/.](\d{4})", text):
+        return "{}-{}-1".format(*sorted(month.groups(), key=len, reverse=True))
+    return text
