@@ -9,12 +9,13 @@ from scipy.special import gammainccinv
 from censfit.stats.data.samples import FIXED_COUNT_SCHEMES, Samples
 from censfit.stats.intervals.closed_form import monotone_ends
 from censfit.stats.intervals.method import Bounds, Fitted, IntervalMethod, Question
+from censfit.stats.intervals.pivotal import Pivotal
 from censfit.stats.intervals.zero_failures import has_constant_rate
 from censfit.stats.laws.law import Law
 
 
 class ChiSquare(IntervalMethod):
-    name = "pivotal"
+    name = Pivotal.name
 
     def objection(self, question: Question, samples: Samples | None = None) -> str | None:
         grouped = samples is not None and (samples.left.width or samples.interval.width)

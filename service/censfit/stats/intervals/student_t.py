@@ -8,6 +8,7 @@ from scipy.special import gammaincinv, log_ndtr, nctdtr, nctdtrit, ndtri
 from censfit.stats.data.samples import Samples
 from censfit.stats.intervals.closed_form import monotone_ends
 from censfit.stats.intervals.method import Bounds, Fitted, IntervalMethod, Question, Work
+from censfit.stats.intervals.pivotal import Pivotal
 from censfit.stats.intervals.pivots import Pivots, bound_from_pivots
 from censfit.stats.laws.kernels.location_scale import Normal
 from censfit.stats.laws.law import Law
@@ -22,7 +23,7 @@ _LARGEST_T = 3e3
 
 
 class StudentT(IntervalMethod):
-    name = "pivotal"
+    name = Pivotal.name
 
     def objection(self, question: Question, samples: Samples | None = None) -> str | None:
         model = question.model
