@@ -25,7 +25,7 @@ class LogGamma(Kernel):
     def density_jet(self, z: Array, k: Array) -> Jet:
         shape, time = np.exp(k), np.exp(z)
         dz, dk = shape - time, shape * (z - special.digamma(shape))
-        if np.any(large := shape > _LARGE):
+        if (large := shape > _LARGE).any():
             dz = np.where(large, -shape * np.expm1(z - k), dz)
             dk = np.where(large, shape * (z - k) + 1 / 2 + 1 / (12 * shape), dk)
         dkk = dk - shape**2 * special.zeta(2, shape)
@@ -99,7 +99,7 @@ def _large_quantile(log_sf: Array, shape: Array) -> Array:
 def _log_density(z: Array, k: Array) -> Array:
     shape = np.exp(k)
     value = shape * z - np.exp(z) - special.gammaln(shape)
-    if np.any(large := shape > _LARGE):
+    if (large := shape > _LARGE).any():
         stirling = (k - np.log(2 * np.pi)) / 2 - 1 / (12 * shape)
         return np.where(large, stirling - shape * (np.expm1(z - k) - (z - k)), value)
     return value
