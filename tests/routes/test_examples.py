@@ -10,6 +10,9 @@ from tests.servers import ROOT
 EXAMPLES = ROOT / "examples"
 ROUTES = {
     "studies/": "/v1/study",
+    "field/burn-in": "/v1/mixture",
+    "field/returns": "/v1/samples/parse?layout=nevada",
+    "field/": "/v1/samples/parse",
     "compare": "/v1/compare",
     "plot": "/v1/plot",
     "pumps": "/v1/samples/parse",

@@ -1,9 +1,10 @@
 """The field-data answers, laid out for reading."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from typing import Any
 
 from censfit.cli.terminal import figure, paragraph, table
+from censfit.schemas.base import Notice
 from censfit.schemas.demonstration import DemonstrationResponse
 from censfit.schemas.field_data import BoundsMade, FieldDataAnswer
 from censfit.schemas.fit import Bounded, Fit, Predictions
@@ -17,7 +18,7 @@ Sections = list[list[str]]
 
 def _modes(answer: ModesResponse) -> Sections:
     sections = [
-        _bounded(f"{label} ({fit.model})", fit.parameters.items()) + _remarks(fit)
+        _bounded(f"{label} ({fit.model})", fit.parameters.items()) + _remarks(fit, answer.warnings)
         for label, fit in answer.modes.items()
     ]
     if system := answer.system:
@@ -51,7 +52,7 @@ def _forecast(answer: ForecastResponse) -> Sections:
         for row in answer.forecast
     ]
     return [
-        _bounded(answer.fit.model, answer.fit.parameters.items()) + _remarks(answer.fit),
+        _bounded(answer.fit.model, answer.fit.parameters.items()) + _remarks(answer.fit, answer.warnings),
         [_title(f"Failures among {answer.units_at_risk} units", answer.interval)],
         table([["within", "expected", "lower", "upper"], *rows]),
         _remarks(answer),
@@ -135,8 +136,8 @@ def _predictions(predictions: Predictions | None) -> list[str]:
     )
 
 
-def _remarks(answer: FieldDataAnswer | Fit) -> list[str]:
-    reason, sentences = answer.no_estimate, [f"Warning: {warning.message}" for warning in answer.warnings]
-    if reason:
+def _remarks(answer: FieldDataAnswer | Fit, said_later: Sequence[Notice] = ()) -> list[str]:
+    sentences = [f"Warning: {warning.message}" for warning in answer.warnings if warning not in said_later]
+    if reason := answer.no_estimate:
         sentences.insert(0, f"No estimate ({reason.reason}). {reason.message}")
     return [line for sentence in sentences for line in paragraph(sentence)]

@@ -39,7 +39,7 @@ def draw_forecast(answer: ForecastResponse, marked: list[float], format: PlotFor
     )
     title = f"Forecast: {fit.model}" + ", no estimate" * (answer.status != "ok")
     facts = [f"{answer.units_at_risk:,} units at risk", values]
-    notes = [warning.message for warning in answer.warnings + fit.warnings]
+    notes = [warning.message for warning in answer.warnings]
     if reason := answer.no_estimate:
         notes.insert(0, f"No estimate ({reason.reason}). {reason.message}")
     return _page(lambda axes: notes + _draw_counts(axes, answer, marked), title, facts, format)

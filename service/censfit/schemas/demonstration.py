@@ -15,7 +15,7 @@ class DemonstrationRequest(Request):
     reliability: Probability
     """To be shown at `time`."""
     time: Positive
-    level: Level = 0.95
+    level: Annotated[Level, Field(ge=0.000001)] = 0.95
     """The one-sided confidence with which a passed test shows it."""
     failures_allowed: Count = 0
     shape: Positive | None = None

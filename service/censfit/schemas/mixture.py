@@ -24,7 +24,7 @@ class MixtureRequest(ConfidenceFields):
     predict: Predict | None = None
     """For the whole population."""
     replicates: Annotated[int, whole(10, MAX_REPLICATES)] | None = None
-    """Simulated samples for the p-value. Default: 99, fewer for a large sample and more for a high level."""
+    """Simulated samples for the p-value. Default: 39 to 99 by their cost, or more for a high level."""
     seed: Seed | None = None
     """The default is fixed, so equal requests get equal answers."""
 
@@ -43,6 +43,8 @@ class MixtureGain(Response):
     p_value: float
     """The chance that a sample from one population gains as much, by parametric bootstrap."""
     replicates: int
+    units: int
+    """In each simulated sample: as many as in the real one, or enough for about 200 failures."""
 
 
 class MixtureResponse(FieldDataAnswer):

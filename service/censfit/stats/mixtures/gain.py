@@ -3,9 +3,12 @@
 The gain is far from χ², since nearly every sample of one population has some two-population peak. The more
 starts a search has, the more such peaks it finds. So the test compares like with like: the real sample and
 the simulated ones all get the same quick search.
+
+The gain's law hardly changes with the size of the sample, and if anything shrinks. So a large sample's is
+simulated at a smaller size, under the same censoring.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -23,12 +26,16 @@ from censfit.stats.mixtures.search import search
 from censfit.stats.mixtures.starts import DEFECTIVE, QUICK
 from censfit.stats.numerics.arrays import Array, chunks, quietly
 
-_USUAL_REPLICATES, _USUAL_WORK = 99, 5e7
+_USUAL_REPLICATES, _FEWEST_REPLICATES, _USUAL_WORK = 99, 39, 5e6
+_MOST_FAILURES, _FEWEST_SURVIVORS = 200, 30
 
 ONE_POPULATION_SUFFICES = Remark(
     "one_population_suffices",
     "Samples from one population often gain as much from a mixture as this one does, so the data are no "
     "evidence of a mixture. Prefer the ordinary fit, unless something else shows one.",
+)
+_TOO_FEW = Remark(
+    "few_replicates", "With so few replicates no p-value can be as small as 1 − level. Ask for more."
 )
 
 
@@ -42,22 +49,44 @@ class GainTest:
     asked_replicates: int | None
 
     @cached_property
+    def pattern(self) -> Samples:
+        """The sample whose size and censoring are simulated: the real one, or a random part of it."""
+        sample, rng = self.sample, np.random.default_rng(self.seed)
+        share = _MOST_FAILURES / max(sample.failures[0], 1)
+        if self.kind == "defective" and sample.right.total[0]:
+            # Its gain comes from the survivors.
+            share = max(share, _FEWEST_SURVIVORS / sample.right.total[0])
+        if share >= 1 or replayed_rows(sample)[0] <= _MOST_FAILURES:
+            return sample
+        groups = (
+            replace(rows, count=rng.binomial(rows.count.astype(np.int64), share).astype(float)).packed()
+            for rows in sample.groups
+        )
+        # Without some of its failures, a progressive plan is only a table.
+        return Samples("right_censored" if sample.scheme == "progressive" else sample.scheme, *groups)
+
+    @cached_property
     def rows(self) -> float:
-        return float(replayed_rows(self.sample)[0])
+        return float(replayed_rows(self.pattern)[0])
 
     @cached_property
     def cost(self) -> float:
         """Of one replicate, in rows of a Weibull fit."""
-        return search_cost(
-            self.sample, self.family, self.rows, len(QUICK if self.kind == "two" else DEFECTIVE)
-        )
+        return self._search_cost(self.rows)
+
+    @property
+    def total_cost(self) -> float:
+        return self.replicates * self.cost + self._search_cost(self.sample.width)
+
+    def _search_cost(self, rows: float) -> float:
+        return search_cost(self.sample, self.family, rows, len(QUICK if self.kind == "two" else DEFECTIVE))
 
     @cached_property
     def replicates(self) -> int:
-        """By default, always enough for the p-value to reach 1 − level."""
-        fewest = np.ceil(round(1 / (1 - self.level), 6))
-        affordable = min(_USUAL_WORK / self.cost, max(_USUAL_REPLICATES, 2 * fewest - 1))
-        return self.asked_replicates or int(np.clip(affordable, max(fewest - 1, 19), MAX_REPLICATES))
+        """By default one less than a multiple of 1/(1 − level), so that the test has exactly its size."""
+        unit = np.ceil(round(1 / (1 - self.level), 6))
+        affordable = np.clip(_USUAL_WORK / self.cost, _FEWEST_REPLICATES, _USUAL_REPLICATES) + 1
+        return self.asked_replicates or int(min(max(affordable // unit, 1) * unit - 1, MAX_REPLICATES))
 
     @quietly
     def gains(self, samples: Samples) -> Array:
@@ -69,10 +98,12 @@ class GainTest:
 
     @quietly
     def simulate(self, law: Law, block: int, size: int) -> Array:
-        replay, rng = replay_of(self.sample), np.random.default_rng([self.seed, block])
+        replay, rng = replay_of(self.pattern), np.random.default_rng([self.seed, block])
         parts = chunks(size, self.rows)
         return np.concatenate([self.gains(replay.draw(law, part.stop - part.start, rng)) for part in parts])
 
     def judge(self, simulated: Array) -> tuple[float, list[Remark]]:
         p_value = float(1 + (simulated >= self.gains(self.sample)[0]).sum()) / (1 + len(simulated))
-        return p_value, [ONE_POPULATION_SUFFICES] * (p_value > (1 - self.level) * (1 + 1e-9))
+        size = (1 - self.level) * (1 + 1e-9)
+        doubts = {ONE_POPULATION_SUFFICES: p_value > size, _TOO_FEW: 1 / (1 + len(simulated)) > size}
+        return p_value, [remark for remark, holds in doubts.items() if holds]

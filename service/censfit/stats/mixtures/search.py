@@ -15,8 +15,6 @@ from censfit.stats.numerics.arrays import Array, chunks
 from censfit.stats.numerics.newton import maximise
 
 _SPIKE_SHARE = 0.95
-_CACHE_ROWS = 3
-"""A row of a mixture takes as much of the cache as this many plain ones."""
 
 
 class Peaks(NamedTuple):
@@ -44,7 +42,7 @@ def search(samples: Samples, family: Family, windows: tuple[Window, ...] | None)
     surface = MixtureSurface(terms, base, centres[0], samples.failures)
     value, reached = np.empty((2, *theta.shape[:2]))
     start, sample = np.indices(value.shape).reshape(2, -1)
-    for chunk in chunks(len(start), _CACHE_ROWS * samples.width):
+    for chunk in chunks(len(start), samples.width):
         at = start[chunk], sample[chunk]
         own = replace(surface.take(sample[chunk]), centres=centres[at])
         optimum = maximise(own, theta[at], cautious=True)

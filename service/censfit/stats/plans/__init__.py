@@ -8,10 +8,12 @@ from bisect import bisect_left
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import betaincc, betainccinv, betaincinv
+from scipy.optimize import brentq
+from scipy.special import betaincc
 
 from censfit.stats.numerics.arrays import Array
 
+_WIDEST = 700.0
 _ROUNDING = 1e-12
 """A plan that meets the level exactly must not gain a unit from the last digit."""
 
@@ -40,10 +42,11 @@ class Demonstration:
         return sizes[position] if position < len(sizes) else None
 
     def exposure_needed(self, units: int) -> float:
-        failed, surviving = self.failures_allowed + 1, units - self.failures_allowed
-        # Whichever of the two chances is smaller keeps its digits.
-        failing = betaincinv(failed, surviving, self.level)
-        log_surviving = (
-            np.log1p(-failing) if failing < 0.5 else np.log(betainccinv(surviving, failed, self.level))
-        )
-        return float(log_surviving / np.log(self.reliability))
+        """By root search: SciPy's inverse of the beta law loses digits for millions of units."""
+
+        def excess(log_exposure: float) -> float:
+            return float(self.chance_of_passing(units, np.exp(log_exposure), self.reliability)) - (
+                1 - self.level
+            )
+
+        return float(np.exp(brentq(excess, -_WIDEST, _WIDEST, xtol=1e-15, maxiter=500)))

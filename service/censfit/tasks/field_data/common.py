@@ -25,6 +25,7 @@ from censfit.tasks.procedures import read_procedure
 
 Document = dict[str, Any]
 
+_ABOUT_DATA = ("rounded_times", "entry_truncates", "negative_lives")
 _INFINITE_PREDICTION = Remark(
     "prediction_not_finite",
     "A prediction is infinite under the fitted law, as a mean is when the tail is too heavy or some units "
@@ -60,6 +61,12 @@ def seeded_blocks(draw: Callable[[int, int], Any], replicates: int, size: float)
     return [partial(draw, block, min(whole, replicates - start)) for block, start in starts]
 
 
+def doubts_about_data(*fits: Fit) -> list[Remark]:
+    """The warnings of these fits that also hold for whatever is built on their sample."""
+    notices = {notice.code: notice for fit in fits for notice in fit.warnings if notice.code in _ABOUT_DATA}
+    return [Remark(code, notice.message) for code, notice in notices.items()]
+
+
 def no_estimate(reason: Remark, limit: Document | None = None) -> Document:
     return {
         "status": "no_estimate",
@@ -85,6 +92,7 @@ class FigureWriter:
     def predictions(self, asked: Predictions) -> Document:
         columns = self.columns()
         return {
+            "law": "parent" if asked.parent else "truncated",
             "age": asked.age,
             "quantiles": [{"probability": probability, **next(columns)} for probability in asked.quantiles],
             "reliability": [{"time": time, **next(columns)} for time in asked.times],

@@ -20,6 +20,7 @@ from censfit.tasks.answers import AnswerWriter, finite
 from censfit.tasks.estimate import admit
 from censfit.tasks.field_data.common import (
     Document,
+    doubts_about_data,
     fit_and_law,
     plain_procedure,
     refuse_cutoffs,
@@ -84,7 +85,7 @@ def _read_fleet(request: ForecastRequest, sample: Samples, limits: Limits) -> Fl
 
 def _finish(job: Forecast, fit: Fit, law: Law | None, present: Presenter, draws: list[Draws]) -> Reply:
     answer: Document = {"status": fit.status, "no_estimate": fit.no_estimate, "fit": fit}
-    writer, table = AnswerWriter(), np.full((len(job.horizons), 3), np.nan)
+    writer, table = AnswerWriter(doubts_about_data(fit)), np.full((len(job.horizons), 3), np.nan)
     if law is not None:
         table[:, 0] = job.expected(law)
         table[:, 1:], doubts = job.bounds(draws)

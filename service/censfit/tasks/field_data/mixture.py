@@ -25,6 +25,7 @@ from censfit.tasks.estimate import admit
 from censfit.tasks.field_data.common import (
     Document,
     FigureWriter,
+    doubts_about_data,
     no_estimate,
     plain_procedure,
     refuse_cutoffs,
@@ -90,7 +91,7 @@ def run_mixture(job: MixtureJob, limits: Limits, present: Presenter, drawing: fl
     sample, family = test.sample, test.family
     work = price(procedure, sample).total + fit_cost(sample, family, test.kind, job.predictions, job.interval)
     advice = "Group the failures into intervals with counts, or ask for fewer replicates or predictions."
-    check_work(work + drawing + (test.replicates + 1) * test.cost, limits, "/sample", advice)
+    check_work(work + drawing + test.total_cost, limits, "/sample", advice)
 
     single = analyse(sample, procedure, limits.max_work)
     estimates = single.estimates
@@ -112,10 +113,15 @@ def _finish(result: MixtureResult, present: Presenter, gains: list[Array]) -> Re
         answer = _without_estimate(job, result.fit, single)
     else:
         p_value, doubts = job.test.judge(np.concatenate(gains))
-        writer.warnings += doubts + result.fit.warnings()
+        writer.warnings += doubts + result.fit.warnings() + doubts_about_data(single)
         gain = result.fit.log_likelihood - result.single.estimates.log_likelihood[0]
         answer = _estimated(result, result.fit, writer) | {
-            "gain": {"log_likelihood": gain, "p_value": p_value, "replicates": job.test.replicates},
+            "gain": {
+                "log_likelihood": gain,
+                "p_value": p_value,
+                "replicates": job.test.replicates,
+                "units": int(job.test.pattern.units[0]),
+            },
             "seed": job.test.seed,
         }
     answer |= {"model": single.model, "kind": job.test.kind, "one_population": single}
@@ -125,10 +131,13 @@ def _finish(result: MixtureResult, present: Presenter, gains: list[Array]) -> Re
 def _without_estimate(job: MixtureJob, reason: Remark, single: Fit) -> Document:
     family, limit = job.test.family, None
     if reason == FRACTION_TENDS_TO_ONE and single.status == "ok":
+        covariance = single.covariance.model_dump() if single.covariance else None
         limit = {
             "family": family.name,
             "formula": family.formula,
             "parameters": {name: value.estimate for name, value in single.parameters.items()},
+            "std_errors": standard_errors_of(covariance) or None,
+            "covariance": covariance,
             "log_likelihood": single.log_likelihood,
         }
     blank = {**dict.fromkeys(("estimate", "lower", "upper", "std_error")), "fixed": False}

@@ -23,6 +23,7 @@ from censfit.tasks.estimate import admit
 from censfit.tasks.field_data.common import (
     Document,
     FigureWriter,
+    doubts_about_data,
     fit_and_law,
     no_estimate,
     plain_procedure,
@@ -135,7 +136,8 @@ def _admit(posted: AnySample, procedure: Procedure, limits: Limits) -> Samples:
 def _finish(job: Modes, asked: Predictions, results: list[tuple[Fit, Law | None]]) -> Reply:
     fits = {label: fit for label, (fit, _) in zip(job.procedures, results, strict=True)}
     laws, warnings = job.resting_on({label: law for label, (_, law) in zip(fits, results, strict=True)})
-    writer, heights = AnswerWriter(warnings), [fit.log_likelihood for fit in fits.values()]
+    writer = AnswerWriter(warnings + doubts_about_data(*fits.values()))
+    heights = [fit.log_likelihood for fit in fits.values()]
     answer: Document = {
         "modes": fits,
         "log_likelihood": sum(filter(None, heights)) if fits and None not in heights else None,
