@@ -1,4 +1,4 @@
-"""The log-likelihood of a location-scale law whose location is linear in covariates, and its one maximum.
+"""The log-likelihood of a location-scale law whose location is linear in covariates.
 
 With γ = β/σ and τ = 1/σ, z = τ·y − x·γ is linear in the parameters. For a log-concave kernel the
 log-likelihood is then concave under any censoring (Burridge 1981), and Newton's method needs no luck.
@@ -15,18 +15,12 @@ from censfit.stats.laws.families.base import Family
 from censfit.stats.laws.kernels.base import Jet
 from censfit.stats.laws.kernels.location_scale import LogConcaveKernel
 from censfit.stats.numerics.arrays import Array, Index, row_chunks
-from censfit.stats.numerics.matrices import solve_definite
-from censfit.stats.numerics.newton import Optimum
 
 Parts = list[tuple[str, slice]]
 """Runs of rows, each of one kind."""
 
-_MAX_ITERATIONS = 200
-_SETTLED = 1e-14
-"""Newton's decrement for each failure. The step is then 1e-7, and taking it squares the error."""
 _HIGHEST_START = 3.0
 """Newton's method comes down the tail exp(−eᶻ) by only one unit of z a step."""
-_THINNED_ROWS = 4000
 
 
 def parts_of(widths: Sequence[int]) -> Parts:
@@ -141,70 +135,3 @@ class Concave:
         weight = np.add.reduceat(self.weight, index, 1)
         features, width = self.features[..., index], self.width[:, index]
         return replace(self, features=features, width=width, weight=weight, parts=parts_of(widths))
-
-
-def climb(likelihood: Concave, start: Array, within: Array | None = None, *, enough: float = 0.0) -> Optimum:
-    """Newton's method with step halving. Whether a maximum exists is the caller's to decide.
-
-    `within` holds orthogonal projectors onto the directions in which each θ may move. `enough` ends a
-    search once a step would gain less, for callers who need only the value.
-    """
-    if (step := likelihood.weight.shape[1] // _THINNED_ROWS) > 2:
-        rough = _newton(likelihood.thinned(step), start, within, 0.0)
-        near = _newton(likelihood, np.where(rough.converged[:, None], rough.theta, start), within, enough)
-        if near.converged.all():
-            return near
-    return _newton(likelihood, start, within, enough)
-
-
-def _newton(likelihood: Concave, theta: Array, within: Array | None, enough: float) -> Optimum:
-    size, coordinates = theta.shape
-    result = Optimum(
-        np.empty(theta.shape), np.empty(size), np.empty((*theta.shape, coordinates)), np.empty(size, bool)
-    )
-    active, share = np.arange(size), np.ones(size)
-    settled = np.maximum(likelihood.size, share) * _SETTLED
-    value, gradient, hessian = likelihood(theta)
-    for remaining in range(_MAX_ITERATIONS, -1, -1):
-        if within is None:
-            step = solve_definite(-hessian, gradient)
-        else:
-            # Held directions get the curvature of the rest, which keeps the system well conditioned.
-            held = (np.eye(coordinates) - within) * hessian[:, :1, :1]
-            gradient = np.vecdot(within, gradient[:, None])
-            step = np.vecdot(within, solve_definite(-held - within @ hessian @ within, gradient)[:, None])
-        gain = np.vecdot(step, gradient)
-        length = np.sqrt(np.vecdot(step, step) / (1 + np.vecdot(theta, theta)))
-        # On a nearly level stretch the gain is small long before the peak.
-        going = (gain > enough) if enough else (gain > settled) | ((length > 1e-6) & (gain > 1e-8 * settled))
-        if not remaining or np.count_nonzero(going) < len(going):
-            done = ~going if remaining else np.ones(len(going), bool)
-            found = (
-                ~going
-                & (gain > -max(enough, 1e-14))
-                & np.isfinite(value)
-                & (length < (np.inf if enough else 1e-5))
-            )
-            for whole, part in zip(result, (theta + step, value + gain / 2, hessian, found), strict=True):
-                whole[active[done]] = part[done]
-            if done.all():
-                break
-            likelihood = likelihood.take(going)
-            within = within[going] if within is not None and len(within) > 1 else within
-            active, theta, value, gradient, hessian, share, settled, step, length = (
-                array[going]
-                for array in (active, theta, value, gradient, hessian, share, settled, step, length)
-            )
-        share = np.minimum(share, 2 / length)
-        trial = theta + step * share[:, None]
-        new = likelihood(trial)
-        # Near the peak the rise drowns in rounding, while the gradient still points the way.
-        better = new[0] >= value - 1e5 * settled
-        if np.count_nonzero(better) == len(better):
-            theta, (value, gradient, hessian) = trial, new
-            share[:] = 1
-        else:
-            for whole, part in zip((value, gradient, hessian), new, strict=True):
-                whole[better] = part[better]
-            theta, share = np.where(better[:, None], trial, theta), np.where(better, 1, share / 2)
-    return result

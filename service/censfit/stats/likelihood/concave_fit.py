@@ -1,5 +1,8 @@
 """A plain fit by the concave path: a regression on a column of ones."""
 
+from itertools import accumulate
+from typing import NamedTuple
+
 import numpy as np
 
 from censfit.stats.data.samples import Samples
@@ -7,15 +10,23 @@ from censfit.stats.laws.families.base import Role
 from censfit.stats.laws.kernels.location_scale import LogConcaveKernel
 from censfit.stats.laws.law import Law, column
 from censfit.stats.laws.model import Model
-from censfit.stats.likelihood.concave import Concave, climb, parts_of, span_width
+from censfit.stats.likelihood.concave import Concave, parts_of, span_width
+from censfit.stats.likelihood.concave_newton import climb
 from censfit.stats.likelihood.estimates import Estimates
 from censfit.stats.likelihood.existence import reject_degenerate
 from censfit.stats.numerics.arrays import Array
 
-_ALONG_Y = np.array([[0.0, 1.0]])
-_INTERCEPT_ONLY = np.diag([1.0, 0.0])[None]
 _CLEAR_PEAK = 1e3
 """The most variance, on the standardised axis, at which the general search would surely agree."""
+
+
+class _Problem(NamedTuple):
+    likelihood: Concave
+    """Of (y − centre)/unit."""
+    centre: Array
+    unit: Array
+    constant: Array
+    """What the change of axis adds to the log-likelihood."""
 
 
 def applies(samples: Samples, model: Model) -> bool:
@@ -26,25 +37,35 @@ def applies(samples: Samples, model: Model) -> bool:
 
 def fit(samples: Samples, model: Model) -> Estimates | None:
     """None if a sample is not degenerate and yet has no clear peak, which the general search must judge."""
-    estimates = Estimates.of(model, len(samples))
-    reject_degenerate(samples, model, estimates)
-    if estimates.found.all():
-        return estimates if _solve(samples, model, estimates) else None
+    estimates, problem = Estimates.of(model, len(samples)), _standardised(samples, model)
+    if not _rows_disagree(problem.likelihood, samples):
+        reject_degenerate(samples, model, estimates)
+    if np.count_nonzero(estimates.found) == len(samples):
+        return estimates if _solve(problem, model, estimates) else None
     index = np.flatnonzero(estimates.found)
     if len(index):
         part = estimates.take(index)
-        if not _solve(samples.take(index), model.take(index), part):
+        problem = _Problem(problem.likelihood.take(index), *(array[index] for array in problem[1:]))
+        if not _solve(problem, model.take(index), part):
             return None
         estimates.put(index, part, len(samples))
     return estimates
 
 
-def _solve(samples: Samples, model: Model, estimates: Estimates) -> bool:
+def _rows_disagree(likelihood: Concave, samples: Samples) -> bool:
+    """A quick proof that no sample is degenerate: in each, some unit outlived another's failure."""
+    lower = np.where(likelihood.weight > 0, likelihood.features[:, 1], np.nan)
+    upper = lower + likelihood.width
+    exact, right, left, _ = accumulate(rows.width for rows in samples.groups)
+    upper[:, exact:right] = lower[:, right:left] = np.nan
+    return np.count_nonzero(np.fmax.reduce(lower, 1) > np.fmin.reduce(upper, 1) + 1e-3) == len(lower)
+
+
+def _solve(problem: _Problem, model: Model, estimates: Estimates) -> bool:
     """Fills in `estimates`, if every sample has a clear peak."""
     family, stretches = model.family, len(model.free) == 2
-    likelihood, centre, unit, constant = _standardised(samples, model)
-    start = likelihood.start(_ALONG_Y, stretches=stretches)
-    optimum = climb(likelihood, start, None if stretches else _INTERCEPT_ONLY)
+    likelihood, centre, unit, constant = problem
+    optimum = climb(likelihood, stretches=stretches)
     (intercept, tau), (aa, at, _, tt) = optimum.theta.T, -optimum.hessian.reshape(-1, 4).T
 
     # The covariance of μ = centre − σ·intercept and of ln τ.
@@ -74,8 +95,7 @@ def _solve(samples: Samples, model: Model, estimates: Estimates) -> bool:
     return True
 
 
-def _standardised(samples: Samples, model: Model) -> tuple[Concave, Array, Array, Array]:
-    """The likelihood of (y − centre)/unit, those two, and what the change of axis adds to it."""
+def _standardised(samples: Samples, model: Model) -> _Problem:
     family, groups, interval = model.family, samples.groups, samples.interval
     assert isinstance(family.kernel, LogConcaveKernel)
     y = np.concatenate([rows.time for rows in groups], 1)
@@ -109,4 +129,4 @@ def _standardised(samples: Samples, model: Model) -> tuple[Concave, Array, Array
         width[np.isnan(width)] = 1
     parts, total = parts_of([rows.width for rows in groups]), samples.exact.total
     likelihood = Concave(family.kernel, features, width, weight, parts, total, samples.failures)
-    return likelihood, centre, unit, -jacobian - total * np.log(unit)
+    return _Problem(likelihood, centre, unit, -jacobian - total * np.log(unit))

@@ -10,13 +10,13 @@ from typing import Any
 
 import numpy as np
 
-from censfit.stats.data.samples import Samples
+from censfit.stats.data.samples import Rows, Samples
 from censfit.stats.laws.families.base import Family, Role, Values
 from censfit.stats.laws.kernels.base import Jet
 from censfit.stats.laws.law import Law
 from censfit.stats.laws.model import Model
 from censfit.stats.likelihood.terms import Terms
-from censfit.stats.numerics.arrays import Array, Batch
+from censfit.stats.numerics.arrays import Array, Batch, row_chunks
 from censfit.stats.numerics.matrices import invert_positive
 from censfit.stats.numerics.special import log1mexp
 
@@ -33,6 +33,7 @@ _COORDINATE = {
 _MOST_CANCELLED = 1e9
 """Truncated far out in a tail, huge terms cancel. Beyond this a search would climb on rounding errors."""
 _SPAN_WEIGHT = 0.1
+_NEARLY_ONE = np.log(0.99)
 
 Derivatives = tuple[Array, Array, Array]
 """Values, gradients and Hessians."""
@@ -124,10 +125,10 @@ class Likelihood(Batch):
             (terms.right, kernel.sf_jet),
             (terms.left, kernel.cdf_jet),
         ):
-            if rows.width:
-                add(rows.count, chain.lift(jet(chain.z(rows.time), k), rows.time))
-        if terms.interval.width:
-            add(terms.interval.count, *self._intervals(chain, k))
+            for part in _in_chunks(rows):
+                add(part.count, chain.lift(jet(chain.z(part.time), k), part.time))
+        for part in _in_chunks(terms.interval):
+            add(part.count, *self._intervals(part, chain, k))
 
         value = total[0] + terms.constant + terms.exact.total * log_slope[:, 0]
         if terms.conditioned:
@@ -145,21 +146,23 @@ class Likelihood(Batch):
             hessian[:, -1, -1] += np.vecdot(terms.exact.count, nearness**2)
         return value, gradient, hessian
 
-    def _intervals(self, chain: "_Chain", k: Array) -> tuple[list[Array], Array]:
-        """ln(big − small), for two values of whichever tail is smaller, and how that magnifies rounding."""
-        kernel, rows = self.base.family.kernel, self.terms.interval
-        above, below = kernel.sf_jet(chain.z(rows.time), k), kernel.cdf_jet(chain.z(rows.end), k)
-        upper_tail = above.value < below.value
-
-        def pick(from_sf: Jet, from_cdf: Jet, y_sf: Array, y_cdf: Array) -> list[Array]:
-            fields = 6 if SHAPE in chain.coordinates else 3
-            jet = Jet(*(np.where(upper_tail, from_sf[i], from_cdf[i]) for i in range(fields)))
-            return chain.lift(jet, np.where(upper_tail, y_sf, y_cdf))
-
-        big = pick(above, below, rows.time, rows.end)
-        small = pick(
-            kernel.sf_jet(chain.z(rows.end), k), kernel.cdf_jet(chain.z(rows.time), k), rows.end, rows.time
-        )
+    def _intervals(self, rows: Rows, chain: "_Chain", k: Array) -> tuple[list[Array], Array]:
+        """ln(big − small), for two values of one tail, and how that magnifies rounding."""
+        kernel, y = self.base.family.kernel, np.array((rows.time, rows.end))
+        z, fields = chain.z(y), 6 if SHAPE in chain.coordinates else 3
+        tails = kernel.sf_jet(z, k)[:fields]
+        # Far down, where S is all but 1, F serves better.
+        if (low := ~(tails[0][1] < _NEARLY_ONE) & (rows.count != 0)).any():
+            own_k = k.ravel() if k.size == 1 else np.broadcast_to(k, low.shape)[low]
+            below = kernel.cdf_jet(z[::-1, low], own_k)[:fields]
+            smaller = ~(tails[0][0, low] < below[0][0])
+            low[low] = smaller
+            tails = tuple(np.array(np.broadcast_to(part, z.shape)) for part in tails)
+            for whole, part in zip(tails, below, strict=True):
+                whole[:, low] = part[:, smaller] if np.ndim(part) else part
+            y = np.where(low, y[::-1], y)
+        both = chain.lift(Jet(*tails), y)
+        big, small = ([part[end] if np.ndim(part) else part for part in both] for end in (0, 1))
         gap = big[0] - small[0]
         odds = 1 / np.expm1(gap)
         # Where the small tail has vanished, its derivatives may have overflowed.
@@ -170,6 +173,12 @@ class Likelihood(Batch):
         # Known parameters may make a span as narrow as they like, since nothing climbs on its errors.
         magnified = np.where(rows.count < 0, np.abs(big[0]) * odds * _SPAN_WEIGHT * bool(self.free), 0)
         return [big[0] + log1mexp(-gap), *parts], magnified
+
+
+def _in_chunks(rows: Rows) -> list[Rows]:
+    if len(chunks := row_chunks(0, rows.width)) == 1:
+        return [rows]
+    return [Rows(rows.time[:, part], rows.count[:, part], upper=rows.end[:, part]) for part in chunks]
 
 
 class _Chain:

@@ -3,6 +3,7 @@
 from contextlib import suppress
 
 import numpy as np
+from scipy.linalg import lapack
 
 from censfit.stats.numerics.arrays import Array
 
@@ -29,6 +30,10 @@ def invert_positive(matrix: Array) -> Array:
 
 def solve_definite(matrix: Array, vector: Array) -> Array:
     """matrix⁻¹·vector for matrices that should be positive definite; a singular one gives NaN."""
+    if len(matrix) == 1:
+        # NumPy's own checks take five times as long as a small solve.
+        _, solution, failed = lapack.dposv(matrix[0], vector[0])
+        return solution[None] * np.nan if failed else solution[None]
     try:
         return np.linalg.solve(matrix, vector[..., None])[..., 0]
     except np.linalg.LinAlgError:

@@ -95,8 +95,16 @@ class Normal(SymmetricKernel, LogConcaveKernel):
         if not np.count_nonzero(narrow := width < _NARROW):
             return jet
         half, middle = width / 2, z + width / 2
-        value = np.log(width) - middle**2 / 2 - _LOG_ROOT_TWO_PI + (middle**2 - 1) * half**2 / 6
-        series = Jet(value, -middle, -1.0, 1 - middle * half, -half, -half * (middle + half))
+        small = half * half / 3
+        excess = (middle * middle - 1) * small
+        series = Jet(
+            np.log(width) - middle * middle / 2 - _LOG_ROOT_TWO_PI + excess / 2,
+            middle * (small - 1),
+            small - 1,
+            1 - middle * half + excess,
+            2 * middle * small - half,
+            2 * excess - half * (middle + half),
+        )
         return Jet(*(np.where(narrow, near, far) for near, far in zip(series, jet, strict=True)))
 
     def log_moment(self, power: Array, k: Array) -> Array:
