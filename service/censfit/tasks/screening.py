@@ -4,16 +4,16 @@ Parsing can take thirty times the memory of the text. These bounds are loose eno
 the tasks then count rows exactly.
 """
 
-import re
 from itertools import accumulate
 
 from censfit.errors import OverLimit
 from censfit.tasks.protocol import Limits
 
 _NOT_PUNCTUATION = bytes(set(range(256)) - set(b'[]{}:,"'))
-_STRING = re.compile(rb'"[^"]*"?')
+_BYTES_AT_ONCE = 2**16
 _OPENING_BYTES = 8 * 2**20
-_COLUMNS_OF_A_SAMPLE = 4
+_COLUMNS = 6
+"""Of the longest sample, with its cutoffs, modes or covariates."""
 _FIELDS_OF_A_SAMPLE = 8
 # Room for everything in a request that is not a sample.
 _OTHER_VALUES = 10_000
@@ -25,7 +25,7 @@ def screen(body: bytes, limits: Limits, samples_pointer: str) -> None:
         screen(body[:_OPENING_BYTES], limits, samples_pointer)
 
     max_fields = _FIELDS_OF_A_SAMPLE * limits.max_batch_samples + _OTHER_VALUES
-    punctuation = _punctuation(body, max_strings=max_fields)
+    punctuation = _punctuation(body)
 
     brackets = punctuation.translate(None, b":,")
     depths = accumulate(1 if bracket in b"[{" else -1 for bracket in brackets[: 2 * max_fields])
@@ -41,20 +41,27 @@ def screen(body: bytes, limits: Limits, samples_pointer: str) -> None:
 
     commas = punctuation.count(b",")
     longest_array = max(limits.max_rows, _OTHER_VALUES)
-    if commas > _COLUMNS_OF_A_SAMPLE * limits.max_rows + max_fields or (
+    if commas > _COLUMNS * limits.max_rows + max_fields or (
         commas >= longest_array and b"[" + b"," * longest_array in punctuation
     ):
         raise OverLimit(
             samples_pointer,
-            f"The request has more than {limits.max_rows:,} rows. Merge equal rows with `count`, "
-            "or group the times into intervals.",
+            f"The request has more than {limits.max_rows:,} rows, or {_COLUMNS * limits.max_rows:,} "
+            "values in all. Merge equal rows with `count`, or group the times into intervals.",
         )
 
 
-def _punctuation(body: bytes, max_strings: int) -> bytes:
+def _punctuation(body: bytes) -> bytes:
     """The brackets, colons and commas that lie outside strings."""
     if b"\\" in body:
         body = body.replace(b"\\\\", b"").replace(b'\\"', b"")
     # Dropping adjacent quotes is fast, and leaves only the few strings that hold punctuation.
     marks = body.translate(None, _NOT_PUNCTUATION).replace(b'""', b"")
-    return _STRING.sub(b"", marks, count=max_strings)
+    if b'"' not in marks:
+        return marks
+    outside, inside = [], False
+    for start in range(0, len(marks), _BYTES_AT_ONCE):
+        pieces = marks[start : start + _BYTES_AT_ONCE].split(b'"')
+        outside.append(b"".join(pieces[inside::2]))
+        inside ^= len(pieces) % 2 == 0
+    return b"".join(outside)
