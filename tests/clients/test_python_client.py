@@ -1,6 +1,7 @@
 """The live service through a client that openapi-python-client generates."""
 
 import io
+import math
 from functools import partial
 from types import SimpleNamespace
 
@@ -85,6 +86,23 @@ def test_a_file_is_uploaded(api, generated):
 
 def test_the_generator_had_to_invent_no_names(models):
     assert [name for name in models.__all__ if "Type0" in name or name.endswith("Item")] == []
+
+
+def test_a_regression_is_fitted_and_drawn(api, models):
+    fields = {
+        "sample": models.CompleteSample(scheme="complete", failures=[1, 2, 4, 3, 6, 12]),
+        "covariates": [
+            models.Covariate(name="design", values=[*"AAABBB"], relation=models.CovariateRelation.CATEGORICAL)
+        ],
+        "predict": models.RegressionPredict(at=[models.RegressionPredictAt.from_dict({"design": "B"})]),
+    }
+    fit = api.fit_regression(body=models.RegressionRequest(model=models.RegressionModel.WEIBULL, **fields))
+    assert fit.parameters["design=B"].estimate == pytest.approx(math.log(3))
+    assert fit.conditions[0].acceleration_factor.estimate == pytest.approx(3)
+    assert fit.tests.terms["design"].df == 1
+
+    request = models.RegressionPlotRequest(model=models.RegressionPlotModel.WEIBULL, **fields)
+    assert b"design = B" in api.plot_regression(body=request).payload.read()
 
 
 def test_a_plot_is_downloaded(api, models):

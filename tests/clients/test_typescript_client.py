@@ -48,6 +48,11 @@ def test_a_simulated_sample_of_each_scheme_is_estimated(answers, scheme):
     assert abs(shape["estimate"] - 2) < 4 * shape["std_error"] < 1
 
 
+def test_a_regression_is_fitted(answers):
+    factor = answers["factor"]
+    assert factor["lower"] < factor["estimate"] == pytest.approx(3)
+
+
 def test_no_estimate_is_a_fit(answers):
     assert answers["tied"]["status"] == "no_estimate"
     assert answers["tied"]["reason"]

@@ -62,7 +62,7 @@ class RegressionPredict(Request):
 class RegressionRequest(Request):
     """The location of ln(time), or of time for `normal` and `logistic`, is intercept + Σ coefficient × term.
 
-    A model may have 50 parameters, and rows × parameters may be 8 million.
+    A model may have 50 parameters, and rows × parameters may be 6 million.
     """
 
     model: RegressionModel
@@ -157,6 +157,6 @@ class RegressionResponse(Response):
     tests: RegressionTests
     conditions: list[Condition] | None
     """The distinct settings, in ascending order; null if there are over 50, or rows × settings is over
-    8 million."""
+    6 million."""
     no_estimate: NoEstimate | None = None
     warnings: list[Notice]

@@ -35,7 +35,16 @@ export async function callService(baseUrl: string) {
 
   const { data: tied } = await estimate({ scheme: "complete", failures: [5, 5, 5] });
   const { error: negative } = await estimate({ scheme: "complete", failures: [1, -2, 3] });
+  const { data: regression } = await client.POST("/v1/regression", {
+    body: {
+      model: "weibull",
+      sample: { scheme: "complete", failures: [1, 2, 4, 3, 6, 12] },
+      covariates: [{ name: "design", values: ["A", "A", "A", "B", "B", "B"], relation: "categorical" }],
+      predict: { at: [{ design: "B" }], quantiles: [0.1] },
+    },
+  });
   return {
+    factor: regression?.conditions?.[0]?.acceleration_factor,
     shapes,
     tied: { status: tied?.status, reason: tied?.no_estimate?.reason },
     negative: { status: negative?.status, pointer: negative?.errors[0]?.pointer },

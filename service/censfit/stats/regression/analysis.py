@@ -1,61 +1,24 @@
 """The steps of one regression in order, and their price."""
 
-from dataclasses import dataclass, field, replace
-from typing import NamedTuple
+from dataclasses import dataclass, field
 
 import numpy as np
 
-from censfit.stats.estimators.base import NORMAL_FAILURES
-from censfit.stats.intervals.choice import SurfaceChoice, for_surface
-from censfit.stats.intervals.method import Confidence, SurfaceMethod
 from censfit.stats.laws.model import Model
 from censfit.stats.laws.remarks import Remark
 from censfit.stats.likelihood.estimates import Estimates
-from censfit.stats.likelihood.surfaces import Peak
 from censfit.stats.numerics.arrays import Array, quietly
 from censfit.stats.numerics.matrices import invert_positive
 from censfit.stats.regression import cautions, hypotheses, quantities
+from censfit.stats.regression.bounding import Bounded, Question, bound
 from censfit.stats.regression.conditions import Conditions
 from censfit.stats.regression.design import Design
 from censfit.stats.regression.fitting import Maximum
-from censfit.stats.regression.formula import Formula
 from censfit.stats.regression.hypotheses import Test
 from censfit.stats.regression.multistart import maximum
-from censfit.stats.regression.quantities import Parameters, Quantity
+from censfit.stats.regression.quantities import Parameters
 from censfit.stats.regression.table import Table
-from censfit.stats.regression.units import MOST_SOURCES, units_of
-
-_FEW_FAILURES = Remark(
-    "low_coverage",
-    "There are so few failures for this many parameters that the bounds may miss more often than their level "
-    "says. Fix what is known, or use fewer terms.",
-)
-
-
-@dataclass(frozen=True, kw_only=True)
-class Question(Confidence):
-    formula: Formula
-    interval: SurfaceChoice
-    at: Array
-    """The settings at which to predict, as (covariates, settings)."""
-    quantiles: Array
-    times: Array
-
-    def method(self, table: Table) -> SurfaceMethod | None:
-        """With many failures for each parameter, Wald's bounds are as good as any."""
-        free = len(self.formula.free)
-        is_large = table.failures >= NORMAL_FAILURES * max(1, free / 2)
-        return (
-            for_surface("wald" if self.interval == "auto" and is_large else self.interval) if free else None
-        )
-
-
-class Bounded(NamedTuple):
-    method: SurfaceMethod | None
-    form: str
-    tables: list[Array]
-    """For each kind of quantity: the estimates, the lower and the upper bounds, in the caller's units."""
-    warnings: list[Remark]
+from censfit.stats.regression.units import MOST_SOURCES
 
 
 @dataclass(frozen=True)
@@ -122,30 +85,6 @@ def analyse(question: Question, table: Table, conditions: Conditions | None) -> 
     )
 
 
-def bound(question: Question, fit: Maximum, kinds: list[Quantity]) -> Bounded:
-    frame, theta, size = fit.frame, fit.theta[None], len(fit.theta)
-    law, method, form, warnings = frame.surface.law(theta), question.method(frame.table), "", []
-    working = np.full((3, sum(map(len, kinds))), np.nan)
-    working[0] = np.hstack([kind.working(law, np.arange(len(kind)))[0] for kind in kinds])
-    if method is not None:
-        peak = Peak(frame.surface, theta, (len(frame.table) + size**2) * size / 4, convex=frame.is_concave)
-        if method is for_surface("modified_root"):
-            peak = replace(peak, units=units_of(fit))
-        bounds = method.on_surface(
-            peak, [kind for kind in kinds if kind.varies.any()], question.probabilities
-        )
-        ends, form = working[1:][question.bounded_sides], bounds.form[0]
-        ends[:] = working[0]
-        ends[:, np.hstack([kind.varies for kind in kinds])] = bounds.ends[0]
-        warnings = [warning for warning, where in bounds.warnings.items() if where[0]]
-        if question.interval == "auto" and frame.table.failures < max(3, 2 * size) and not warnings:
-            warnings.append(_FEW_FAILURES)
-    tables, start = [], 0
-    for kind in kinds:
-        tables.append(kind.natural(working[:, start : (start := start + len(kind))]))
-    return Bounded(method, form, tables, warnings)
-
-
 def _covariance(fit: Maximum, parameters: Parameters, estimates: Array) -> Array:
     surface, size = fit.frame.surface, len(fit.frame.origin)
     jacobian = np.hstack((parameters.location.slopes, parameters.log_sigma.slopes))
@@ -155,5 +94,5 @@ def _covariance(fit: Maximum, parameters: Parameters, estimates: Array) -> Array
         jacobian[:, size] -= jacobian[:, :size] @ fit.theta[:size]
     if parameters.logged:
         jacobian[-1] *= estimates[-1]
-    covariance = jacobian @ invert_positive(-surface(fit.theta[None])[2])[0] @ jacobian.T
+    covariance = jacobian @ invert_positive(-fit.hessian)[0] @ jacobian.T
     return (covariance + covariance.T) / 2

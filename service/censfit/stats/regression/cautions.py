@@ -44,7 +44,7 @@ def extrapolations(frame: Frame, at: Array) -> Iterator[Remark]:
             "extrapolation",
             f"{covariate.name} was tested from {covariate.spoken(lowest[position])} to "
             f"{covariate.spoken(highest[position])}. At {listed(asked, 'and')} the predictions "
-            f"and their bounds assume that the {covariate.relation} relation still holds"
+            f"and their bounds assume that its relation to life still holds"
             + (", and that its fixed coefficient has no error." if known else "."),
         )
     if len(formula.covariates) > 1 and frame.location.free and not outside.any(0).all():

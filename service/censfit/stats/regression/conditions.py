@@ -12,7 +12,7 @@ from censfit.stats.regression.formula import Formula
 from censfit.stats.regression.table import Table, distinct_settings
 
 MAX_CONDITIONS = 50
-MAX_CELLS = 8_000_000
+MAX_CELLS = 6_000_000
 """Rows × coefficients, in the model and in the larger ones that test it. It bounds the memory."""
 _FIRST_LOOK = 1000
 

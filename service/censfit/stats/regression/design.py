@@ -61,7 +61,7 @@ class Design:
         """The columns, as (settings, free terms), and the offsets at other settings."""
         terms = self.formula.matrix(self.free, values).T
         # Unlike a matrix product, this gives equal settings exactly equal columns.
-        columns = ((terms - self.centre)[:, None] * self.basis).sum(-1)
+        columns = np.einsum("ij,kj->ik", terms - self.centre, self.basis)
         return columns, _offset(self.formula, self.known, values)
 
     @property

@@ -30,7 +30,7 @@ def is_pinned(table: Table, x: Array, y: Array) -> bool:
     """A quick proof that nothing escapes: the exact failures alone lie on no plane."""
     if table.widths[EXACT] <= len(x):
         return False
-    rows = slice(table.widths[EXACT])
+    rows = slice(0, table.widths[EXACT], 1 + table.widths[EXACT] // _FIRST_LOOK)
     features = np.vstack((x[:, rows], y[rows]))
     extent = np.linalg.eigvalsh(features @ features.T)
     return bool(extent[0] > 1e-9 * extent[-1])

@@ -7,7 +7,8 @@ import numpy as np
 
 from censfit.stats.laws.kernels.location_scale import LogConcaveKernel
 from censfit.stats.laws.remarks import Remark
-from censfit.stats.likelihood.concave import Concave, climb
+from censfit.stats.likelihood.concave import Concave
+from censfit.stats.likelihood.concave_newton import climb
 from censfit.stats.likelihood.maximum import NO_MAXIMUM
 from censfit.stats.numerics.arrays import Array
 from censfit.stats.regression import escapes, reasons
@@ -120,6 +121,10 @@ class Maximum:
     """On the frame's surface."""
     log_likelihood: float
 
+    @cached_property
+    def hessian(self) -> Array:
+        return self.frame.surface(self.theta[None])[2]
+
 
 def concave_maximum(frame: Frame) -> Maximum | Remark:
     """Of the model with one spread and without late entry; exact for such a model, and a start for others."""
@@ -130,9 +135,7 @@ def concave_maximum(frame: Frame) -> Maximum | Remark:
             return reasons.coefficients_escape(table, location, escape)
         if stretches and escapes.plane_fits(table, x, frame.y, frame.width):
             return reasons.SPREAD_VANISHES
-    axes = np.eye(len(x) + 1)
-    start = frame.concave.start(axes[-1:], shifts=location.has_constant, stretches=stretches)
-    optimum = climb(frame.concave, start, None if stretches else (axes - np.diag(axes[-1]))[None])
+    optimum = climb(frame.concave, shifts=location.has_constant, stretches=stretches)
     theta, found = optimum.theta[0], optimum.converged[0]
     if stretches and not (table.widths[EXACT] or table.widths[INTERVAL] or theta[-1] > 1e-7):
         return reasons.SPREAD_UNBOUNDED

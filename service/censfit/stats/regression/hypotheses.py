@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import chdtrc
 
-from censfit.stats.likelihood.concave import climb
+from censfit.stats.likelihood.concave_newton import newton, newton_step
 from censfit.stats.likelihood.estimates import Estimates
 from censfit.stats.numerics.arrays import Array, chunks
 from censfit.stats.regression.conditions import Conditions
@@ -15,8 +15,10 @@ from censfit.stats.regression.formula import Term
 from censfit.stats.regression.multistart import maximum
 from censfit.stats.regression.table import IDLE, Table
 
-_ENOUGH = 1e-6
-"""Newton's decrement at which to stop. Half of it is added to the value, whose error is then 1e-9."""
+_ERROR = 1e-8
+"""Relative, of a statistic. With half of Newton's decrement d added, it is off by about √(d³/failures)."""
+_NEAR = 0.15
+"""The fall in log-likelihood, for each failure, within which the quadratic approximation is a good start."""
 
 
 class Test(NamedTuple):
@@ -71,10 +73,22 @@ def _concave_without(fit: Maximum, dropped: Array) -> Array:
     if stretches:
         within += direction[:, :, None] * (direction / np.vecdot(direction, direction)[:, None])[:, None]
 
-    likelihood, values = frame.concave, np.empty(len(mask))
+    # Start where the quadratic approximation about the fit is highest, unless that is far away.
+    likelihood, hessian = frame.concave, np.zeros((1, size + 1, size + 1))
+    signs = np.where(np.arange(len(fit.theta)) < size, -1, 1)
+    hessian[:, : len(signs), : len(signs)] = fit.hessian * signs * signs[:, None]
+    peak = np.append(-fit.theta[:size], 1)
+    start = direction + newton_step((direction - peak) @ hessian[0], hessian, within)
+    drop = np.vecdot((peak - start) @ hessian[0], start - peak) / 2
+    enough = (_ERROR * np.maximum(drop, 1) * np.sqrt(likelihood.size)) ** (2 / 3)
+    values = np.empty(len(mask))
     for chunk in chunks(len(mask), len(frame.table)):
-        start = likelihood.start(direction[chunk], shifts=location.has_constant, stretches=stretches)
-        optimum = climb(likelihood, start, within[chunk], enough=_ENOUGH)
+        if np.count_nonzero(far := ~(drop[chunk] < _NEAR * likelihood.size)):
+            afresh = likelihood.start(
+                direction[chunk][far], shifts=location.has_constant, stretches=stretches
+            )
+            start[chunk][far], enough[chunk][far] = afresh, _ERROR
+        optimum = newton(likelihood, start[chunk], within[chunk], enough[chunk])
         values[chunk] = np.where(optimum.converged & (optimum.theta[:, -1] > 0), optimum.value, np.nan)
     return values + frame.constant
 

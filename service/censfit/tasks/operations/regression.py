@@ -1,8 +1,10 @@
 """The routes of regression."""
 
-from censfit.schemas.regression import RegressionRequest, RegressionResponse
+from censfit.schemas.plot import MEDIA_TYPES
+from censfit.schemas.regression import RegressionPlotRequest, RegressionRequest, RegressionResponse
 from censfit.tasks.operation import Operation
 from censfit.tasks.regression.answer import regress
+from censfit.tasks.regression.picture import plot_regression
 
 # Made up: ten units in each of three ovens, for 3,000 hours.
 _OVEN_TEST = {
@@ -34,5 +36,15 @@ OPERATIONS = [
         request=RegressionRequest,
         response=RegressionResponse,
         example=_OVEN_TEST,
+    ),
+    Operation(
+        name="plot_regression",
+        path="/v1/plot/regression",
+        tag="estimation",
+        summary="Draw a regression against its data",
+        task=plot_regression,
+        request=RegressionPlotRequest,
+        response=tuple(MEDIA_TYPES.values()),
+        example=_OVEN_TEST | {"kind": "life_stress"},
     ),
 ]

@@ -7,7 +7,8 @@ from typing import Any
 from censfit.schemas.regression import RegressionRequest, RegressionResponse
 from censfit.stats.laws.remarks import Remark
 from censfit.stats.numerics.arrays import Array, quietly
-from censfit.stats.regression.analysis import Analysis, Question, analyse, price
+from censfit.stats.regression.analysis import Analysis, analyse, price
+from censfit.stats.regression.bounding import Question
 from censfit.stats.regression.conditions import Conditions
 from censfit.stats.regression.design import DependentTerm
 from censfit.stats.regression.hypotheses import Test
@@ -30,12 +31,16 @@ def regress(request: RegressionRequest, limits: Limits) -> Reply:
     question, table = read_regression(request, limits)
     conditions = Conditions.of(table)
     check_work(price(question, table, conditions), limits, "/sample", CHEAPER)
-    try:
-        analysis = analyse(question, table, conditions)
-    except DependentTerm as error:
-        raise refusal_of(error, question.formula) from None
+    analysis = analysed(question, table, conditions)
     answer = RegressionResponse.model_validate(_Writer(question, analysis).answer(table))
     return Reply.of(answer, {Outcome(request.model, "regression", answer.status): 1})
+
+
+def analysed(question: Question, table: Table, conditions: Conditions | None) -> Analysis:
+    try:
+        return analyse(question, table, conditions)
+    except DependentTerm as error:
+        raise refusal_of(error, question.formula) from None
 
 
 def _no_estimate(reason: Remark) -> dict[str, Any]:

@@ -1,5 +1,6 @@
 """From posted values to columns of numbers. Every fault names its covariate and row."""
 
+import struct
 from collections.abc import Callable, Sequence
 from math import isfinite
 from typing import Any
@@ -103,10 +104,14 @@ def _numbers(covariate: Covariate, values: Sequence[Any], place: Place) -> Array
             return 'has text {}. Give a number, or "relation": "categorical"'
         return None if _is_number(value) else "must be a finite number {}"
 
-    types = set(map(type, values))
-    if not types <= {float, int} or (int in types and not max(map(abs, values)) < 1e308):
+    try:
+        numbers = np.frombuffer(struct.pack(f"{len(values)}d", *values))
+    except (struct.error, OverflowError):
         _refuse(covariate.name, values, place, not_a_number)
-    numbers = np.fromiter(values, float, len(values))
+        raise
+    # Booleans pass for 0 and 1.
+    if bool in set(map(type, map(values.__getitem__, np.flatnonzero(numbers * numbers == numbers).tolist()))):
+        _refuse(covariate.name, values, place, not_a_number)
     floor = (
         ABSOLUTE_ZERO[covariate.unit] if covariate.unit else 0.0 if covariate.relation == "log" else -np.inf
     )

@@ -12,7 +12,7 @@ from censfit.schemas.samples import CompleteSample
 from censfit.stats.laws.families import FAMILIES
 from censfit.stats.laws.model import Model
 from censfit.stats.numerics.arrays import Array, quietly
-from censfit.stats.regression.analysis import Question
+from censfit.stats.regression.bounding import Question
 from censfit.stats.regression.conditions import MAX_CELLS
 from censfit.stats.regression.design import DependentTerm
 from censfit.stats.regression.formula import Covariate, Formula, Term

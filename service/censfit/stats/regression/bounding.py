@@ -1,0 +1,74 @@
+"""What is asked of a regression, and its bounds by the shared interval methods."""
+
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+import numpy as np
+
+from censfit.stats.estimators.base import NORMAL_FAILURES
+from censfit.stats.intervals.choice import SurfaceChoice, for_surface
+from censfit.stats.intervals.method import Confidence, SurfaceMethod
+from censfit.stats.laws.remarks import Remark
+from censfit.stats.likelihood.surfaces import Peak
+from censfit.stats.numerics.arrays import Array
+from censfit.stats.regression.fitting import Maximum
+from censfit.stats.regression.formula import Formula
+from censfit.stats.regression.quantities import Quantity
+from censfit.stats.regression.table import Table
+from censfit.stats.regression.units import units_of
+
+_FEW_FAILURES = Remark(
+    "low_coverage",
+    "There are so few failures for this many parameters that the bounds may miss more often than their level "
+    "says. Fix what is known, or use fewer terms.",
+)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Question(Confidence):
+    formula: Formula
+    interval: SurfaceChoice
+    at: Array
+    """The settings at which to predict, as (covariates, settings)."""
+    quantiles: Array
+    times: Array
+
+    def method(self, table: Table) -> SurfaceMethod | None:
+        """With many failures for each parameter, Wald's bounds are as good as any."""
+        free = len(self.formula.free)
+        is_large = table.failures >= NORMAL_FAILURES * max(1, free / 2)
+        return (
+            for_surface("wald" if self.interval == "auto" and is_large else self.interval) if free else None
+        )
+
+
+class Bounded(NamedTuple):
+    method: SurfaceMethod | None
+    form: str
+    tables: list[Array]
+    """For each kind of quantity: the estimates, the lower and the upper bounds, in the caller's units."""
+    warnings: list[Remark]
+
+
+def bound(question: Question, fit: Maximum, kinds: list[Quantity]) -> Bounded:
+    frame, theta, size = fit.frame, fit.theta[None], len(fit.theta)
+    law, method, form, warnings = frame.surface.law(theta), question.method(frame.table), "", []
+    working = np.full((3, sum(map(len, kinds))), np.nan)
+    working[0] = np.hstack([kind.working(law, np.arange(len(kind)))[0] for kind in kinds])
+    if method is not None:
+        peak = Peak(frame.surface, theta, (len(frame.table) + size**2) * size / 4, convex=frame.is_concave)
+        if method is for_surface("modified_root"):
+            peak = replace(peak, units=units_of(fit))
+        bounds = method.on_surface(
+            peak, [kind for kind in kinds if kind.varies.any()], question.probabilities
+        )
+        ends, form = working[1:][question.bounded_sides], bounds.form[0]
+        ends[:] = working[0]
+        ends[:, np.hstack([kind.varies for kind in kinds])] = bounds.ends[0]
+        warnings = [warning for warning, where in bounds.warnings.items() if where[0]]
+        if question.interval == "auto" and frame.table.failures < max(3, 2 * size) and not warnings:
+            warnings.append(_FEW_FAILURES)
+    tables, start = [], 0
+    for kind in kinds:
+        tables.append(kind.natural(working[:, start : (start := start + len(kind))]))
+    return Bounded(method, form, tables, warnings)
