@@ -16,6 +16,7 @@ ROUTES = {
     "compare": "/v1/compare",
     "plot": "/v1/plot",
     "pumps": "/v1/samples/parse",
+    "ovens": "/v1/samples/parse",
     "sultan": "/v1/estimate/weibull3",
     "al-yousef": "/v1/estimate/burr12",
     "": "/v1/estimate/weibull",
