@@ -67,7 +67,7 @@ class LogGamma(Kernel):
         step = 0.01 / np.maximum(np.sqrt(1 + np.exp(k)), np.where(jet.value > -0.01, np.abs(density.dk), 0))
         # For a large shape such steps would drown in rounding, so z moves too, keeping its standard score.
         large = np.exp(k) > _LARGE
-        step, offset = np.where(large, 0.002, step), np.where(large, z - k, 0)
+        step, offset = np.where(large, 0.03, step), np.where(large, z - k, 0)
         far_down, down, up, far_up = (
             log_tail(z + large * move + offset * np.expm1(-move / 2), k + move) - jet.value
             for move in (-2 * step, -step, step, 2 * step)
