@@ -93,6 +93,14 @@ def test_the_fit_and_its_bounds_follow_offset_and_units():
         )
 
 
+def test_a_scale_far_above_the_spread_of_the_failures_has_its_narrow_peak():
+    time = np.array([3.0, 4, 6, 9, 15])
+    fit = estimate("weibull3", complete(time), fixed={"scale": 1e6}, options={"regress": "y_on_x"}, **RANKS)
+    # Over so short a stretch, log time is time.
+    line = stats.linregress(time, benard_heights(5, 5))
+    assert values(fit)["shape"] == pytest.approx(1e6 * line.slope, rel=1e-4)
+
+
 def test_two_times_cannot_place_a_location():
     fit = estimate("weibull3", complete([3, 3, 5]), **RANKS)
     assert fit["no_estimate"]["reason"] == "too_few_distinct_values"

@@ -5,13 +5,14 @@ Errors in log time would not do, since they all vanish as the location goes to â
 """
 
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
 from censfit.stats.data.samples import Samples
 from censfit.stats.estimators.rank_regression import Points, RankRegression
 from censfit.stats.estimators.weibull3 import verdicts
-from censfit.stats.estimators.weibull3.grid_scan import distance, highest_peak, scan_span
+from censfit.stats.estimators.weibull3.grid_scan import Evaluate, Nodes, distance, highest_peak, scan_span
 from censfit.stats.laws.families.gumbel import GUMBEL
 from censfit.stats.laws.model import Model
 from censfit.stats.laws.remarks import Remark
@@ -19,6 +20,8 @@ from censfit.stats.likelihood.estimates import Estimates
 from censfit.stats.likelihood.maximum import NO_MAXIMUM
 from censfit.stats.numerics.arrays import Array, Batch
 
+_REACHES = np.sinh(np.linspace(-0.5, 6, 20))
+"""From the first failure to location + scale, in ranges of the failures."""
 _UNRESOLVED = Remark(
     verdicts.LOCATION_UNRESOLVED.code,
     "The points keep getting straighter until the location cannot be told from the first failure. "
@@ -46,7 +49,10 @@ class LocationRegression(RankRegression):
         points, first = Points.of(samples, model.family.kernel, self.ranks), samples.exact.earliest
         span = scan_span(first, samples.exact.latest, model)
         profile = _Straightness.of(points, model, first, span)
-        peak = highest_peak(lambda index, u: profile.take(index)(u), len(samples), samples.width, model)
+        refine = partial(_near_scale, samples, model, span) if "scale" in model.fixed else None
+        peak = highest_peak(
+            lambda index, u: profile.take(index)(u), len(samples), samples.width, model, refine
+        )
 
         location = first - span * distance(peak.u)
         line = self.line(samples, points, model.fixing(location=location))
@@ -65,6 +71,14 @@ class LocationRegression(RankRegression):
         estimates.reject(beaten | ~(location < first), _UNRESOLVED, model)
         estimates.details["r_squared"][~estimates.found] = np.nan
         return estimates
+
+
+def _near_scale(samples: Samples, model: Model, span: Array, nodes: Nodes, evaluate: Evaluate) -> Nodes:
+    """Under a large known scale the peak is narrow, since location + scale must fall near the failures."""
+    exact = samples.exact
+    gap = model.fixed["scale"] - _REACHES[:, None] * (exact.latest - exact.earliest)
+    trial, owner = np.nonzero(gap > 0)
+    return nodes.join(evaluate(owner, np.log1p(span[owner] / gap[trial, owner])))
 
 
 @dataclass(frozen=True)
