@@ -24,6 +24,9 @@ _STATUS_ORDER = ("ok", "no_estimate", "invalid")
 
 def compare(request: CompareRequest, limits: Limits) -> Plan:
     offering = [name for name, family in FAMILIES.items() if request.method in family.methods]
+    if request.method == "rank_regression":
+        # Saved requests keep their ranking: this method offers weibull3 only when it is named.
+        offering.remove("weibull3")
     families = [FAMILIES[name] for name in dict.fromkeys(request.models or offering)]
     fixed = request.fixed or {}
     if fixed.keys() - {LEFT, RIGHT}.union(*(family.parameters for family in families)):

@@ -54,7 +54,7 @@ def _steps(samples: Samples, procedure: Procedure, spare_work: float, seeds: Arr
     distances, misfits = judge_fits(samples, procedure, refits)
     working = procedure.quantities.estimated(estimates)
     undetermined, windowed = parent_unknown(samples, procedure, estimates)
-    if procedure.predictions is not None and procedure.predictions.parent:
+    if samples.has_cutoff or (procedure.predictions is not None and procedure.predictions.parent):
         working[windowed] = np.nan
     else:
         # These predictions are for the units in sight, while bounds would be for the population.
