@@ -122,3 +122,31 @@ def test_the_exit_status_reaches_the_shell():
     run = subprocess.run(command, input="time\nabc\n5\n", capture_output=True, text=True)
     assert (run.returncode, run.stdout) == (2, "")
     assert run.stderr.startswith("censfit: ")
+
+
+def test_a_doubt_comes_last(censfit):
+    text = "age,kesto,dead\n61,14.5,1\n47,31,0\n70,8,1\n"
+    last = " ".join(censfit("fit - --interval wald", text).out.split("\n\n")[-1].split())
+    assert last.startswith("Doubtful reading:")
+    assert '"kesto"' in last
+    assert "--time-column" in last
+    assert "kesto" in censfit("fit - --interval wald --json", text).err.splitlines()[-1]
+    assert "Doubtful" not in censfit("fit - --interval wald --time-column kesto", text).out
+
+
+def test_a_refusal_shows_the_columns_and_every_question(censfit):
+    run = censfit("fit -", "hours,cycles,censor\n5,70,0\n7,90,1\n")
+    assert run.status == 2
+    for part in ("70, 90", "--time-column", "--failed-value"):
+        assert part in run.err
+
+
+def test_the_form_of_the_interval_is_shown(censfit):
+    assert "(form: modified root)" in censfit("fit examples/pumps.csv --interval modified_root").out
+
+
+def test_the_parent_law_keeps_the_default_predictions(censfit):
+    command = "fit - --model exponential --truncation left --fixed left_truncation=100 --interval none"
+    rows = censfit(f"{command} --law parent", "110 150 190 210 205").out.splitlines()
+    # The mean excess over the deductible is 73, and the exponential law has no memory.
+    assert [row.split()[2] for row in rows if row.startswith(("mean life", "B50"))] == ["50.600", "73.000"]

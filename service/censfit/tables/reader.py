@@ -24,6 +24,7 @@ from censfit.tables.sample.lifetimes import Lifetimes
 from censfit.tables.sample.nevada import read_chart
 from censfit.tables.sample.status import read_states
 from censfit.tables.sample.units import Units
+from censfit.tables.values.names import names_cutoff
 from censfit.tables.values.numbers import find_decimal_mark, read_number
 from censfit.tables.values.vocabulary import State
 
@@ -161,9 +162,9 @@ def _assign(cast: Casting, table: Table) -> None:
 
 def _decimal_mark(cast: Casting, grid: Grid) -> DecimalMark | None:
     columns = [column for role, column in cast.roles.items() if role not in ("status", "truncation")]
-    columns += filter(
-        holds_numbers, cast.covariates + [c for role in LIFETIME_ROLES for c in cast.contested.get(role, [])]
-    )
+    undecided = [column for role in LIFETIME_ROLES for column in cast.contested.get(role, [])]
+    undecided += [column for column in cast.free() if names_cutoff(column.name) and column.has_numbers]
+    columns += [*filter(holds_numbers, cast.covariates), *undecided]
     with cast.inquiry.going_on():
         return cast.query.decimal or find_decimal_mark(
             columns,

@@ -1,5 +1,7 @@
 """Read a sample from a file."""
 
+import gc
+
 from censfit.schemas.parse import ParseQuery, ParseResponse
 from censfit.tables.cells.forms import split_form
 from censfit.tables.grid import Sizes
@@ -16,4 +18,9 @@ def parse(body: bytes, query: ParseQuery, limits: Limits) -> Reply:
 
 
 def read_file(body: bytes, query: ParseQuery, limits: Limits) -> ParseResponse:
-    return read_sample(body, query, Sizes(limits.max_rows, limits.max_body_bytes))
+    # A long file makes millions of lists and tuples, and no cycles. Searching them takes a fifth of the time.
+    gc.disable()
+    try:
+        return read_sample(body, query, Sizes(limits.max_rows, limits.max_body_bytes))
+    finally:
+        gc.enable()

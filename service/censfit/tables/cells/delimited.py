@@ -4,7 +4,7 @@ import csv
 import re
 from collections.abc import Iterable, Iterator
 from functools import partial
-from itertools import islice
+from itertools import chain, islice
 from typing import TYPE_CHECKING
 
 from censfit.schemas.parse import Delimiter, ParseQuery
@@ -28,6 +28,7 @@ _AS_SPACE = re.compile(r"\t|,(?=\s|$)")
 _PADDING = re.compile(r"(?:^|(?<=\t))[ \t]+", re.MULTILINE)
 _SPREADSHEET_ROWS = 2**20
 _SNIFFED_CHARACTERS = 2000
+_BLOCK_CHARACTERS = 2**16
 # So many rows are soon read, and then counted exactly.
 _FEW_ROWS = 10_000
 
@@ -89,16 +90,21 @@ def _split(lines: Iterable[str], delimiter: Delimiter, *, strict: bool) -> "Read
     return csv.reader(lines, delimiter=_SEPARATORS[delimiter], skipinitialspace=True, strict=strict)
 
 
-def _rows(text: str, delimiter: Delimiter, max_rows: int, inquiry: Inquiry) -> Iterator[Row]:
-    def lines() -> Iterator[str]:
-        most = 2 * max_rows + _SNIFFED_CHARACTERS
-        for match in _LINE.finditer(text):
-            line = match[0]
-            if len(line) > most and line.count(_SEPARATORS[delimiter]) > most:
-                raise too_many_rows(max_rows)
-            yield line
+def _lines(text: str, separator: str, max_rows: int) -> Iterator[list[str]]:
+    """In blocks, so that a long file is not split all at once."""
+    most, start = 2 * max_rows + _SNIFFED_CHARACTERS, 0
+    while start < len(text):
+        end = text.find("\n", start + _BLOCK_CHARACTERS) + 1 or len(text)
+        lines = _LINE.findall(text, start, end)
+        if end - start > most and any(line.count(separator) > most for line in lines):
+            raise too_many_rows(max_rows)
+        yield lines
+        start = end
 
-    reader, number = _split(lines(), delimiter, strict=True), 1
+
+def _rows(text: str, delimiter: Delimiter, max_rows: int, inquiry: Inquiry) -> Iterator[Row]:
+    lines = chain.from_iterable(_lines(text, _SEPARATORS[delimiter], max_rows))
+    reader, number = _split(lines, delimiter, strict=True), 1
     try:
         for cells in reader:
             if reader.line_num > number:
@@ -106,7 +112,7 @@ def _rows(text: str, delimiter: Delimiter, max_rows: int, inquiry: Inquiry) -> I
                     "multiline_cell",
                     f"Rows {number} to {reader.line_num} were read as one, because a quoted cell spans them.",
                 )
-            yield Row(number, [cell.strip() for cell in cells])
+            yield Row(number, list(map(str.strip, cells)))
             number = reader.line_num + 1
     except csv.Error:
         raise refusal(f"Row {number} has a stray or unclosed quotation mark, or an overlong cell.") from None

@@ -39,10 +39,10 @@ class Skipped:
 
 def without_blanks(rows: Iterable[Row], skipped: Skipped) -> Iterator[Row]:
     for row in rows:
-        first = next(filter(None, row.cells), None)
+        first = (row.cells and row.cells[0]) or next(filter(None, row.cells), None)
         if first is None and not row.filled():
             skipped.add(row, "blank")
-        elif isinstance(first, str) and _COMMENT.match(first) and _is_comment(row):
+        elif isinstance(first, str) and first[0] in "`:-=#" and _COMMENT.match(first) and _is_comment(row):
             skipped.add(row, "comment")
         else:
             yield row

@@ -86,6 +86,8 @@ def grows(failed: Candidate, inspected: Candidate) -> bool:
 
 def is_life_table(failed: Candidate, at_risk: Candidate) -> bool:
     """Whether the same units seem to be seen again and again, fewer each time by those that failed."""
+    if "risk" in words(at_risk.name):
+        return True
     rows = list(pairwise(zip(failed.whole_numbers, at_risk.whole_numbers, strict=True)))
     withdrawn = [units - lost - later for (lost, units), (_, later) in rows]
     return (

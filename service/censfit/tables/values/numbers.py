@@ -67,20 +67,28 @@ def rough_numbers(cells: Sequence[Cell]) -> list[float | None]:
 
 
 def first_marked(cells: Sequence[Cell]) -> int | None:
-    marked = (cell for cell in dict.fromkeys(cells) if isinstance(cell, str) and not cell.isdigit())
-    first = next(filter(is_number, filter(_MARK.search, marked)), None)
+    texts = [cell for cell in cells if isinstance(cell, str)]
+    joined = "".join(texts)
+    marked = filter(_MARK.search, texts) if any(sign in joined for sign in "<>≤≥＜＞+") else ()
+    first = next(filter(is_number, marked), None)
     return None if first is None else cells.index(first)
+
+
+def _is_plain(column: Column) -> bool:
+    """Whether every cell is text of digits with at most a decimal point."""
+    try:
+        text = "\n".join(column.cells) + "\n"  # type: ignore[arg-type]
+    except TypeError:
+        return False
+    return bool(_PLAIN_COLUMN.fullmatch(text)) and text.count("\n") == len(column.cells)
 
 
 def plain_numbers(column: Column, decimal: DecimalMark | None) -> list[float] | None:
     """The whole column at once, if no cell needs the full grammar."""
-    kinds = set(map(type, column.cells))
-    text = "\n".join(column.cells) + "\n" if kinds == {str} else ""  # type: ignore[arg-type]
-    is_plain = _PLAIN_COLUMN.fullmatch(text) and (decimal == "point" or "." not in text)
-    if kinds == {float} or (is_plain and text.count("\n") == len(column.cells)):
-        numbers = list(map(float, column.cells))  # type: ignore[arg-type]
-        return numbers if all(map(math.isfinite, numbers)) else None
-    return None
+    if set(map(type, column.cells)) != {float} and not (decimal != "comma" and _is_plain(column)):
+        return None
+    numbers = list(map(float, column.cells))  # type: ignore[arg-type]
+    return numbers if all(map(math.isfinite, numbers)) else None
 
 
 def read_unmarked(column: Column, index: int, decimal: DecimalMark | None) -> float:
@@ -122,7 +130,10 @@ def find_decimal_mark(
     proofs: dict[DecimalMark, tuple[Column, int]] = {}
     doubts: dict[DecimalMark, tuple[Column, int]] = {}
     for column in columns:
+        is_plain = _is_plain(column)
         for index, cell in enumerate(column.cells):
+            if is_plain and "point" in proofs:
+                break
             if not isinstance(cell, str) or cell.isdigit():
                 continue
             if "point" in proofs and _WITH_POINT.fullmatch(cell):
