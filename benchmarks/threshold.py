@@ -16,7 +16,7 @@ from benchmarks.common import Json, duration, print_table
 from tests.calls import batch, estimate, warning_codes
 
 SCALE, LOCATION = 100.0, 20.0
-SHAPES = (0.8, 1.2, 1.6, 2.5, 4.0)
+SHAPES = (0.8, 1.2, 2.0, 4.0)
 NAMES = ("shape", "scale", "location", "B1", "B10", "B50")
 PROBABILITIES = [0.01, 0.1, 0.5]
 
@@ -69,13 +69,13 @@ def own_schedules(quantile: Callable[..., np.ndarray], n: int, rng: Generator) -
 
 
 SIZES: dict[Design, tuple[int, ...]] = {
-    complete: (60, 300, 3000),
-    few_failures: (500, 3000),
-    late_entry: (30, 300),
-    left_truncated: (30, 300),
-    right_truncated: (30, 300),
-    inspected: (30, 200, 10_000),
-    own_schedules: (30, 200),
+    complete: (60, 300),
+    few_failures: (500, 2000),
+    late_entry: (30, 150),
+    left_truncated: (30, 150),
+    right_truncated: (30, 150),
+    inspected: (30, 100, 300, 10_000),
+    own_schedules: (30, 100),
 }
 
 
@@ -83,7 +83,7 @@ def _label(design: Design, n: int) -> str:
     return f"{design.__name__.replace('_', ' ')}, {n:,}"
 
 
-def coverage(pattern: str = "", samples: str = "400") -> None:
+def coverage(pattern: str = "", samples: str = "300") -> None:
     """A 90% interval is two one-sided 95% bounds."""
 
     def rows() -> Iterator[list[object]]:

@@ -9,10 +9,13 @@ from censfit.stats.data.samples import Samples
 from censfit.stats.estimators.weibull3.mle import LocationLikelihood
 from censfit.stats.estimators.weibull3.mps import LocationSpacing
 from censfit.stats.intervals.extreme_error import add_points
-from censfit.stats.intervals.likelihood_ratio import LIKELIHOOD_RATIO
+from censfit.stats.intervals.likelihood_ratio import LikelihoodRatio
+from censfit.stats.intervals.likelihood_region import Region
 from censfit.stats.intervals.method import Bounds, Fitted, IntervalMethod, Question, Work
+from censfit.stats.intervals.profile_search import Extreme
 from censfit.stats.intervals.threshold_reliability import from_hazard_root, hazard_root
 from censfit.stats.laws.model import Model
+from censfit.stats.laws.remarks import Remark
 from censfit.stats.laws.threshold_law import ThresholdLaw
 from censfit.stats.likelihood.quantities import Quantity, Reliability
 from censfit.stats.likelihood.surfaces import Peak
@@ -24,6 +27,10 @@ _LEAST_POWER = 0.25
 _BOUND_COST = 100.0
 """Of one bound, for each row."""
 _ROWS_OF_OVERHEAD = 100
+_RUN_OFF = 5.0
+"""In the intercept or log slope, from the peak."""
+_HALVINGS = 12
+_VANISHED = 1e-5
 
 
 class ThresholdProfile(IntervalMethod):
@@ -75,7 +82,7 @@ def _ends(question: Question, peak: Peak) -> Array:
     ]
     peak = replace(_with_near_rivals(peak, ndtri(probabilities[0])), rows=peak.rows + quantities.cost)
     found, law = (
-        LIKELIHOOD_RATIO.on_surface(peak, functions, probabilities).ends,
+        _WITH_CORNERS.on_surface(peak, functions, probabilities).ends,
         peak.surface.law(peak.theta),
     )
     parts = np.split(found.swapaxes(0, 1), np.cumsum([len(kind.arguments) for kind in functions])[:-1], -1)
@@ -88,6 +95,28 @@ def _ends(question: Question, peak: Peak) -> Array:
         -1,
     )
     return ends
+
+
+class _WithCorners(LikelihoodRatio):
+    """An extreme can lie where the location meets a censoring or entry time, and no search settles there."""
+
+    def corrected(
+        self, region: Region, found: Extreme, plain: Array
+    ) -> tuple[Array, str, dict[Remark, Array]]:
+        peak = region.peak.theta[region.targets.sample]
+        moved = found.point.theta - peak
+        if len(at := np.flatnonzero(~found.settled & (np.abs(moved[:, :-1]) < _RUN_OFF).all(1))):
+            targets = region.targets.take(at)
+            problems, inside = region.problems(targets), np.zeros((len(at), 1))
+            # Bisect for the edge of the region, on the line from the peak through the search's last point.
+            for step in 0.5 ** np.arange(_HALVINGS):
+                fall = problems.top - problems.surface(peak[at] + (inside + step) * moved[at])[0]
+                inside[fall <= targets.root**2 / 2] += step
+            plain[at] = np.fmax(found.bound[at], problems.g(peak[at] + inside * moved[at]))
+        return super().corrected(region, found, plain)
+
+
+_WITH_CORNERS = _WithCorners()
 
 
 def _with_near_rivals(peak: Peak, root: float) -> Peak:
@@ -114,7 +143,8 @@ class _Parameters:
 
     def usual(self, ends: Array, law: ThresholdLaw) -> Array:
         """On the working scale of `Quantities`."""
-        log = -np.log(np.maximum(-ends, 0))
+        # Under right truncation the scale can grow without limit, and its inverse only tends to 0.
+        log = -np.log(np.where(-ends < _VANISHED * np.abs(self.working(law, self.arguments)), 0, -ends))
         location = law.origin - law.reach / np.expm1(np.where(ends <= 0, 0, ends))
         usual = {"shape": log, "scale": log + np.log(law.reach), "location": location}
         return np.stack([usual[self.model.free[i]][..., i] for i in self.arguments], -1)

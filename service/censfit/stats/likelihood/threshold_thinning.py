@@ -5,7 +5,8 @@ from dataclasses import replace
 import numpy as np
 
 from censfit.stats.data.samples import Rows
-from censfit.stats.likelihood.threshold_surface import Points, ThresholdSurface
+from censfit.stats.likelihood.threshold_points import Points
+from censfit.stats.likelihood.threshold_surface import ThresholdSurface
 from censfit.stats.numerics.arrays import Array
 
 WHOLE_ROWS = 300
@@ -15,17 +16,17 @@ _FINENESS = 12.0
 _STRATA = 4
 
 
-def thinned(surface: ThresholdSurface, theta: Array) -> ThresholdSurface:
+def thinned(surface: ThresholdSurface, theta: Array | None = None) -> ThresholdSurface:
     """One sample's surface with neighbouring rows merged, and tilted to keep its gradient at `theta`.
 
     Merging changes the curvature by a small part, however many rows there are.
     """
-    points, full = surface.points, surface.full(theta)
-    *kinds, lower, upper = np.split(points.s[0], points.edges)
-    counts = np.split(points.count[0], points.edges)
-    groups = [_merged(*rows) for rows in zip([*kinds, lower], [*kinds, upper], counts, strict=False)]
-    thin = Points.of(*groups)
-    tilt = points(full)[1] - thin(full)[1]
+    whole = surface.points
+    thin = Points.of(*(_merged(rows.time[0], rows.end[0], rows.count[0]) for rows in whole.groups))
+    if theta is None:
+        return replace(surface, points=thin)
+    full = surface.full(theta)
+    tilt = whole(full)[1] - thin(full)[1]
     tilt[:, 2] *= np.exp(full[:, 2])
     return replace(surface, points=thin, tilt=tilt)
 

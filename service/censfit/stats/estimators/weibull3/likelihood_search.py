@@ -8,6 +8,7 @@ from censfit.stats.data.samples import Rows, Samples
 from censfit.stats.estimators.weibull3 import verdicts
 from censfit.stats.estimators.weibull3.grid_refinement import Refinement
 from censfit.stats.estimators.weibull3.grid_scan import NEAREST, distance, highest_peak, scan_span
+from censfit.stats.estimators.weibull3.large_samples import clear_peak, has_many_rows
 from censfit.stats.laws.families.gumbel import GUMBEL
 from censfit.stats.laws.law import Law
 from censfit.stats.laws.model import LEFT, RIGHT, Model
@@ -27,17 +28,31 @@ _LEVEL = 1e-9
 def fit_location(samples: Samples, model: Model) -> Estimates:
     """Every truncation point must be fixed in `model`."""
     estimates = verdicts.screened(samples, model)
-    index = np.flatnonzero(estimates.found)
-    if len(index):
+    waiting = estimates.found.copy()
+    for one in np.flatnonzero(waiting & has_many_rows(samples, model))[:, None]:
+        sample, own = samples.take(one), model.take(one)
+        if (values := clear_peak(sample, own)) is not None:
+            fitted = Estimates.of(own, 1, values)
+            fitted.log_likelihood, fitted.covariance = _at_peak(sample, own, fitted.values)
+            estimates.put(one, fitted, len(samples))
+            waiting[one] = False
+    if len(index := np.flatnonzero(waiting)):
         estimates.put(index, _search(samples.take(index), model.take(index)), len(samples))
+    irregular = estimates.found & ~verdicts.is_regular(estimates)
+    estimates.warn(irregular & (samples.exact.total > 0), verdicts.NONREGULAR_SHAPE)
     return estimates
 
 
 def inverse_information(samples: Samples, model: Model, values: dict[str, Array]) -> Array:
     """Of the free parameters with the location last, at a maximum."""
+    return _at_peak(samples, model, values)[1]
+
+
+def _at_peak(samples: Samples, model: Model, values: dict[str, Array]) -> tuple[Array, Array]:
     likelihood = Likelihood.of(samples, model.fixing(location=values["location"]), with_location=True)
     theta = likelihood.theta(Law.of(model.family, values))
-    return likelihood.covariance(theta, likelihood(theta)[2])
+    value, _, hessian = likelihood(theta)
+    return value, likelihood.covariance(theta, hessian)
 
 
 @dataclass(frozen=True)
@@ -158,8 +173,6 @@ def _search(samples: Samples, model: Model) -> Estimates:
         _tend_to_gumbel(samples, model, estimates, runs_off)
     _reject_unbounded(profile, model, estimates, climbs & exact_first)
     estimates.warn(on_first & estimates.found, verdicts.LOCATION_AT_FIRST_FAILURE)
-    irregular = estimates.found & ~verdicts.is_regular(estimates)
-    estimates.warn(irregular & (samples.exact.total > 0), verdicts.NONREGULAR_SHAPE)
     return estimates
 
 
