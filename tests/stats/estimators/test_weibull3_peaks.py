@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from scipy import optimize
 
-from censfit.stats.estimators.weibull3.likelihood_search import LikelihoodProfile
+from censfit.stats.estimators.weibull3.likelihood_profile import LikelihoodProfile
 from tests.calls import batch, estimate, values
 from tests.references import log_likelihood, rows
 

@@ -67,10 +67,18 @@ def _by_errors_or_percentiles(refits: Refits, estimate: Array, error: Array, pro
         if len(ratios) >= FEWEST_REFITS and 0 < error[column] < np.inf:
             ends[:, column] = estimate[column] + error[column] * order_quantiles(ratios, probabilities)
         elif len(draws) >= FEWEST_REFITS:
-            below = (np.sum(draws < estimate[column]) + np.sum(draws <= estimate[column]) + 1) / 2
-            bias = ndtri(below / (len(draws) + 1))
+            # A reliability of 1 ties with most refits. It is 1 because of the location, and has its bias.
+            pinned = estimate[column] == np.inf and refits.model.free_location
+            source = refits.model.free.index("location") if pinned else column
+            bias = _bias(refits.working[:, source], estimate[source])
             ends[:, column] = order_quantiles(draws, ndtr(2 * bias + ndtri(probabilities)))
     return ends
+
+
+def _bias(draws: Array, estimate: float) -> float:
+    """The normal deviate of the estimate's mid-rank."""
+    below = (np.sum(draws < estimate) + np.sum(draws <= estimate) + 1) / 2
+    return float(ndtri(below / (np.sum(~np.isnan(draws)) + 1)))
 
 
 def _by_spread(refits: Refits, probabilities: Array) -> Array:

@@ -20,7 +20,7 @@ _OVERSHOOT = 0.05
 
 @dataclass(frozen=True)
 class ThresholdSurface(Batch):
-    """Up to a constant. A known scale removes the intercept, and a known shape the log slope."""
+    """A known scale removes the intercept, and a known shape the log slope."""
 
     points: Points
     model: Model
@@ -29,6 +29,7 @@ class ThresholdSurface(Batch):
     reach: Array
     fitted_power: Array
     size: Array
+    constant: Array
     tilt: Array
     """Adds a plane in the intercept, the log slope and w."""
 
@@ -43,8 +44,9 @@ class ThresholdSurface(Batch):
         terms = Terms.of(samples, Law.of(GUMBEL, {"mu": first, **points}), centre_at_mu=True)
         on_axis = Points.of(terms.exact, terms.right, terms.left, terms.interval)
         in_reaches = replace(on_axis, s=on_axis.s * (terms.spread / reach)[:, None])
+        constant = terms.constant + terms.exact.total * np.log(terms.spread / reach)
         tilt = np.zeros((len(samples), 3))
-        return cls(in_reaches, model, first, reach, 1 / values["shape"], samples.failures, tilt)
+        return cls(in_reaches, model, first, reach, 1 / values["shape"], samples.failures, constant, tilt)
 
     @property
     def varying(self) -> list[int]:
@@ -82,6 +84,7 @@ class ThresholdSurface(Batch):
     def __call__(self, theta: Array) -> Derivatives:
         full = self.full(theta)
         (value, gradient, hessian), (intercept, log_slope, u) = self.points(full), full.T
+        value += self.constant
         if self.tilt.any():
             pull = self.tilt[:, 2] * np.exp(-u)
             value += np.vecdot(self.tilt[:, :2], full[:, :2]) - pull

@@ -1,16 +1,21 @@
 """A short cut for samples with many rows, where scanning the location would take a hundred passes.
 
-Peaks are sought among merged rows. If one stands out, Newton's method finishes on all the rows.
+Peaks are sought among merged rows. If one stands out, Newton's method finishes on all the rows. Otherwise
+the merged rows give the scan a start at each location.
 """
+
+from dataclasses import dataclass
 
 import numpy as np
 
 from censfit.stats.data.samples import Samples
 from censfit.stats.laws.model import Model
+from censfit.stats.likelihood.log_likelihood import Derivatives
 from censfit.stats.likelihood.threshold_peak import starts_exactly
 from censfit.stats.likelihood.threshold_surface import ThresholdSurface
 from censfit.stats.likelihood.threshold_thinning import thinned
-from censfit.stats.numerics.arrays import Array
+from censfit.stats.numerics.arrays import Array, Batch
+from censfit.stats.numerics.matrices import invert_positive
 from censfit.stats.numerics.newton import maximise
 
 _MANY_ROWS = 500
@@ -20,6 +25,8 @@ _STARTS = np.array([0.1, 0.7, 1.5, 3.0, 5.0, 8.0])
 """In u."""
 _SMOOTH_SHAPES = (1.1, 100.0)
 """Corners can make peaks of their own below these, and the Gumbel limit is a rival above."""
+_CLIMBING = 20.0
+"""In u."""
 _APART = 0.5
 """In u: searches that end further apart have found different peaks."""
 
@@ -29,28 +36,76 @@ def has_many_rows(samples: Samples, model: Model) -> Array:
     return (samples.filled_rows > many) & ("scale" in model.free)
 
 
-def clear_peak(sample: Samples, model: Model) -> dict[str, Array] | None:
-    """The parameters of one sample, or None if only the scan can judge it."""
-    whole = ThresholdSurface.of(sample, model, {"shape": np.ones(1), "scale": np.ones(1)})
-    thin = thinned(whole)
-    starts = np.column_stack(np.broadcast_arrays(np.log(sample.failures / sample.units / 2), 0, _STARTS))
-    found = maximise(thin.take(np.zeros(len(starts), int)), starts[:, whole.varying], enough=1e-4)
-    shape = 1 / thin.law(found.theta[:, None]).power.ravel()
-    # A climb to an exact first failure is no peak.
-    value = np.where(
-        starts_exactly(sample) & (shape > 0) & (shape < 1) & (found.theta[:, -1] > 20), np.nan, found.value
-    )
-    best = np.nan_to_num(value, nan=-np.inf).argmax()
-    rivals = np.abs(found.theta[:, -1] - found.theta[best, -1]) > _APART
-    # Merging errs in proportion to the units.
-    if not _is_smooth(shape[best]) or (rivals & (value > value[best] - 1 - 1e-4 * sample.failures)).any():
-        return None
-    peak = maximise(whole, found.theta[best, None])
-    law = whole.law(peak.theta)
-    if not (peak.converged[0] and _is_smooth(1 / law.power.item())):
-        return None
-    values = {"shape": 1 / law.power, "scale": law.reach / law.per_scale, "location": law.origin - law.gap}
-    return {name: value[:, 0] for name, value in values.items()}
+@dataclass(frozen=True)
+class LargeSample:
+    """One sample's surface, on all its rows and on merged ones."""
+
+    whole: ThresholdSurface
+    thin: ThresholdSurface
+    intercept: float
+    """A rough one, to start from."""
+    unbounded: bool
+
+    @classmethod
+    def of(cls, sample: Samples, model: Model) -> "LargeSample":
+        whole = ThresholdSurface.of(sample, model, {"shape": np.ones(1), "scale": np.ones(1)})
+        intercept = np.log(sample.failures[0] / sample.units[0] / 2)
+        return cls(whole, thinned(whole), intercept, starts_exactly(sample)[0])
+
+    def _starts(self, u: Array) -> Array:
+        return np.column_stack(np.broadcast_arrays(self.intercept, -1, u))[:, self.whole.varying]
+
+    def clear_peak(self) -> dict[str, Array] | None:
+        """The parameters, or None if only the scan can judge the sample."""
+        found = maximise(self.thin.take(np.zeros(len(_STARTS), int)), self._starts(_STARTS), enough=1e-4)
+        shape, u = 1 / self.thin.law(found.theta[:, None]).power.ravel(), found.theta[:, -1]
+        # A climb to an exact first failure is no peak.
+        value = np.where(self.unbounded & (shape < 1) & (u > _CLIMBING), np.nan, found.value)
+        best = np.nan_to_num(value, nan=-np.inf).argmax()
+        # Merging errs in proportion to the units.
+        rivals = (np.abs(u - u[best]) > _APART) & (value > value[best] - 1 - 1e-4 * self.whole.size)
+        if rivals.any() or not _is_smooth(shape[best]):
+            return None
+        peak = maximise(self.whole, found.theta[best, None])
+        law = self.whole.law(peak.theta)
+        if not (peak.converged[0] and _is_smooth(1 / law.power.item())):
+            return None
+        values = {
+            "shape": 1 / law.power,
+            "scale": law.reach / law.per_scale,
+            "location": law.origin - law.gap,
+        }
+        return {name: value[:, 0] for name, value in values.items()}
+
+    def profile(self, gap: Array) -> Array:
+        """Rows of the value, its slope in ln(gap) and the shape, at `gap` below the first failure.
+
+        The value is NaN where there is no clear maximum.
+        """
+        u, same = np.log1p(self.whole.reach / gap), np.zeros(len(gap), int)
+        whole, rest = self.whole.take(same), self._starts(u)[:, :-1]
+        for surface, enough in ((self.thin.take(same), 1e-2), (whole, 1e-6)):
+            rest = maximise(_AtLocation(surface, u), rest, enough=enough).theta
+        theta = np.column_stack((rest, u))
+        value, gradient, hessian = whole(theta)
+        step = np.vecdot(invert_positive(-hessian[:, :-1, :-1]), gradient[:, None, :-1])
+        value = np.where(np.abs(step).max(1) < 1e-3, value + np.vecdot(step, gradient[:, :-1]) / 2, np.nan)
+        slope = (gradient[:, -1] + np.vecdot(hessian[:, -1, :-1], step)) * np.expm1(-u)
+        return np.array([value, slope, 1 / whole.law(theta).power[:, 0]])
+
+
+@dataclass(frozen=True)
+class _AtLocation(Batch):
+    surface: ThresholdSurface
+    u: Array
+
+    @property
+    def size(self) -> Array:
+        return self.surface.size
+
+    def __call__(self, theta: Array) -> Derivatives:
+        value, gradient, hessian = self.surface(np.column_stack((theta, self.u)))
+        return value, gradient[:, :-1], hessian[:, :-1, :-1]
 
 
 def _is_smooth(shape: float) -> bool:

@@ -1,14 +1,15 @@
 """Maximum likelihood with a free location: the highest local maximum, as there is often no global one."""
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 
-from censfit.stats.data.samples import Rows, Samples
+from censfit.stats.data.samples import Samples
 from censfit.stats.estimators.weibull3 import verdicts
 from censfit.stats.estimators.weibull3.grid_refinement import Refinement
-from censfit.stats.estimators.weibull3.grid_scan import NEAREST, distance, highest_peak, scan_span
-from censfit.stats.estimators.weibull3.large_samples import clear_peak, has_many_rows
+from censfit.stats.estimators.weibull3.grid_scan import NEAREST, highest_peak
+from censfit.stats.estimators.weibull3.large_samples import LargeSample, has_many_rows
+from censfit.stats.estimators.weibull3.likelihood_profile import STEP, LikelihoodProfile
 from censfit.stats.laws.families.gumbel import GUMBEL
 from censfit.stats.laws.law import Law
 from censfit.stats.laws.model import LEFT, RIGHT, Model
@@ -16,11 +17,8 @@ from censfit.stats.likelihood.estimates import Estimates
 from censfit.stats.likelihood.log_likelihood import Likelihood
 from censfit.stats.likelihood.maximum import NO_MAXIMUM, fit_known, search_noise
 from censfit.stats.likelihood.threshold_peak import starts_exactly
-from censfit.stats.numerics.arrays import Array, Batch
-from censfit.stats.numerics.matrices import invert_positive
+from censfit.stats.numerics.arrays import Array
 
-_STEP = 1e-3
-"""Relative, in u."""
 _LEVEL = 1e-9
 """A smaller slope or difference of log-likelihoods is rounding."""
 
@@ -28,19 +26,25 @@ _LEVEL = 1e-9
 def fit_location(samples: Samples, model: Model) -> Estimates:
     """Every truncation point must be fixed in `model`."""
     estimates = verdicts.screened(samples, model)
-    waiting = estimates.found.copy()
-    for one in np.flatnonzero(waiting & has_many_rows(samples, model))[:, None]:
-        sample, own = samples.take(one), model.take(one)
-        if (values := clear_peak(sample, own)) is not None:
-            fitted = Estimates.of(own, 1, values)
-            fitted.log_likelihood, fitted.covariance = _at_peak(sample, own, fitted.values)
-            estimates.put(one, fitted, len(samples))
-            waiting[one] = False
-    if len(index := np.flatnonzero(waiting)):
+    large = has_many_rows(samples, model)
+    for one in np.flatnonzero(estimates.found & large)[:, None]:
+        estimates.put(one, _fit_large(samples.take(one), model.take(one)), len(samples))
+    if len(index := np.flatnonzero(estimates.found & ~large)):
         estimates.put(index, _search(samples.take(index), model.take(index)), len(samples))
     irregular = estimates.found & ~verdicts.is_regular(estimates)
     estimates.warn(irregular & (samples.exact.total > 0), verdicts.NONREGULAR_SHAPE)
     return estimates
+
+
+def _fit_large(sample: Samples, model: Model) -> Estimates:
+    large = LargeSample.of(sample, model)
+    if (values := large.clear_peak()) is None:
+        # Only the general fit of intervals is slower, and under truncation it must look for limit laws.
+        quicker = sample.interval.width and not (model.points or sample.is_conditioned)
+        return _search(sample, model, large if quicker else None)
+    fitted = Estimates.of(model, 1, values)
+    fitted.log_likelihood, fitted.covariance = _at_peak(sample, model, fitted.values)
+    return fitted
 
 
 def inverse_information(samples: Samples, model: Model, values: dict[str, Array]) -> Array:
@@ -55,79 +59,8 @@ def _at_peak(samples: Samples, model: Model, values: dict[str, Array]) -> tuple[
     return value, likelihood.covariance(theta, hessian)
 
 
-@dataclass(frozen=True)
-class LikelihoodProfile(Batch):
-    """Times count from the first failure, so that a location just below it loses no digits."""
-
-    samples: Samples
-    model: Model
-    first: Array
-    span: Array
-
-    @classmethod
-    def of(cls, samples: Samples, model: Model) -> "LikelihoodProfile":
-        failed = samples.exact, samples.left, samples.interval
-        first = np.min([rows.earliest for rows in failed], 0)
-        last = np.max([Rows(rows.end, rows.count).latest for rows in failed], 0)
-
-        def shifted(rows: Rows) -> Rows:
-            ends = (
-                None if end is None else end - first[:, None] for end in (rows.entry, rows.upper, rows.cutoff)
-            )
-            return Rows(rows.time - first[:, None], rows.count, *ends)
-
-        return cls(
-            Samples(samples.scheme, *map(shifted, samples.groups)),
-            model.fixing(**{point: model.fixed[point] - first for point in model.points}),
-            first,
-            scan_span(first, last, model),
-        )
-
-    def model_at(self, u: Array) -> Model:
-        return self.model.fixing(location=-self.span * distance(u))
-
-    def fit(self, u: Array) -> Estimates:
-        return fit_known(self.samples, self.model_at(u))
-
-    def __call__(self, index: Array, u: Array) -> tuple[Array, Array, Array]:
-        part = self.take(index)
-        fitted = part.fit(u)
-        slope = part._slope(u, fitted)
-        # A limit law has no derivatives in the location.
-        limited = np.flatnonzero(~fitted.found & (fitted.limit != None))  # noqa: E711
-        if len(limited):
-            at, rest = u[limited], part.take(limited)
-            up, down = (rest.fit(at * (1 + step)).log_likelihood for step in (_STEP, -_STEP))
-            slope[limited] = (up - down) / (2 * _STEP * at)
-        return (
-            np.where(part._is_ripple(fitted), -np.inf, fitted.log_likelihood),
-            slope,
-            fitted.values["shape"],
-        )
-
-    def _slope(self, u: Array, fitted: Estimates) -> Array:
-        likelihood = Likelihood.of(self.samples, self.model_at(u), with_location=True)
-        _, gradient, hessian = likelihood(likelihood.theta(Law.of(self.model.family, fitted.values)))
-        # Far from the data, the rounding of the other parameters would swamp the slope without this step.
-        step = np.vecdot(invert_positive(-hessian[:, :-1, :-1]), gradient[:, None, :-1])
-        slope = gradient[:, -1] + np.vecdot(hessian[:, -1, :-1], step)
-        return slope * (self.span / np.exp(likelihood.terms.centre)) * distance(u) * (1 + distance(u))
-
-    def _is_ripple(self, fitted: Estimates) -> Array | bool:
-        """With a shape under 1, each entry time puts a tiny peak on the climb to the first failure."""
-        if not self.samples.has_entry:
-            return False
-        location = fitted.values["location"]
-        entered_before = np.zeros(len(location), bool)
-        for rows in self.samples.groups:
-            entry = -np.inf if rows.entry is None else rows.entry
-            entered_before |= ((entry < location[:, None]) & (rows.count > 0)).any(1)
-        entered_before &= self.model.fixed.get(LEFT, -np.inf) < location
-        return starts_exactly(self.samples) & entered_before & (fitted.values["shape"] < 1)
-
-
-def _search(samples: Samples, model: Model) -> Estimates:
-    size, profile = len(samples), LikelihoodProfile.of(samples, model)
+def _search(samples: Samples, model: Model, large: LargeSample | None = None) -> Estimates:
+    size, profile = len(samples), LikelihoodProfile.of(samples, model, large)
     refinement = Refinement.of(samples, model, profile.first, profile.span)
     peak = highest_peak(profile, size, samples.width, model, refinement)
     u, climbs = np.where(np.isnan(peak.u), NEAREST, peak.u), np.isnan(peak.u)
@@ -157,7 +90,7 @@ def _search(samples: Samples, model: Model) -> Estimates:
     if verdicts.reaches_gumbel(model):
         runs_off |= ~climbs & (fitted.values["shape"] > verdicts.LARGEST_SHAPE)
     if not samples.is_right_censored:
-        step = _STEP * np.maximum(u, 1)
+        step = STEP * np.maximum(u, 1)
         ridge = _on_ridge(profile, u, step, estimates.found & ~on_first & ~climbs)
         # The profile may rise again past the next corner, and at a known scale a peak is 1/shape wide.
         short = refinement.corners.room(u) / 2
