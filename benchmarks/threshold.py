@@ -137,7 +137,8 @@ def times(pattern: str = "") -> None:
         estimate("weibull3", **request, predict={"quantiles": [0.01, 0.1], "times": [LOCATION, SCALE]})
         return duration(time.process_time() - start)
 
-    sizes = [(design, n) for design in SIZES for n in (50, 1000, 10**6 if design is inspected else 10**5)]
+    sizes = [(design, n) for design in SIZES for n in (500 if design is few_failures else 50, 10_000)]
+    sizes += [(complete, 100_000), (inspected, 10**6)]
     rows = (
         [_label(design, n), *(seconds(design, n, shape) for shape in SHAPES)]
         for design, n in sizes

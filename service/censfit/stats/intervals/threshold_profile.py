@@ -24,7 +24,9 @@ from censfit.stats.likelihood.threshold_thinning import WHOLE_ROWS
 from censfit.stats.numerics.arrays import Array
 
 _LEAST_POWER = 0.25
-_BOUND_COST = 100.0
+_CALL_COST = 4e5
+"""Of the searches, however few samples they serve."""
+_BOUND_COST = 40.0
 """Of one bound, for each row."""
 _ROWS_OF_OVERHEAD = 100
 _RUN_OFF = 5.0
@@ -44,10 +46,11 @@ class ThresholdProfile(IntervalMethod):
 
     def cost(self, question: Question, samples: Samples) -> Work:
         quantities, rows = question.quantities, samples.filled_rows
-        bound = _BOUND_COST * (np.minimum(rows, WHOLE_ROWS) + _ROWS_OF_OVERHEAD)
-        return Work(
-            10 * rows + (bound * quantities.size + 100 * quantities.cost) * len(question.probabilities), {}
-        )
+        # Corners and truncation make the searches longer.
+        effort = 1 if samples.is_right_censored and not question.model.points else 3
+        bound = effort * _BOUND_COST * (np.minimum(rows, WHOLE_ROWS) + _ROWS_OF_OVERHEAD)
+        each = 10 * rows + (bound * quantities.size + 100 * quantities.cost) * len(question.probabilities)
+        return Work(each, {(self, effort): effort * _CALL_COST})
 
     def bounds(self, question: Question, fitted: Fitted) -> Bounds:
         samples, values, probabilities = fitted.samples, fitted.estimates.values, question.probabilities

@@ -6,6 +6,7 @@ import numpy as np
 
 from censfit.stats.data.samples import Samples
 from censfit.stats.estimators.mle import MaximumLikelihood
+from censfit.stats.estimators.weibull3.large_samples import has_many_rows
 from censfit.stats.estimators.weibull3.likelihood_search import fit_location
 from censfit.stats.estimators.weibull3.verdicts import is_regular
 from censfit.stats.laws.model import RIGHT, Model
@@ -13,6 +14,7 @@ from censfit.stats.likelihood.estimates import Estimates
 from censfit.stats.numerics.arrays import Array
 
 _PLANNED = ("complete", "type_i", "type_ii", "progressive")
+_SHORT_CUT_COST = 2e5
 
 
 @dataclass(frozen=True)
@@ -23,6 +25,9 @@ class LocationLikelihood(MaximumLikelihood):
 
     def cost(self, samples: Samples, model: Model) -> float:
         at_one_location = super().cost(samples, model)
+        if has_many_rows(samples, model).all():
+            # As if the short cut serves. A shape near 1 needs the scan after all, which takes longer.
+            return (10.0 if at_one_location == 1 else 30.0) + _SHORT_CUT_COST / samples.width
         if at_one_location == 1:
             # Units withdrawn before the first failure put corners in the profile, which the scan visits.
             return 80.0 if samples.scheme in _PLANNED else 120.0
@@ -33,7 +38,7 @@ class LocationLikelihood(MaximumLikelihood):
             refined = 1.2
         # Under right truncation most locations of the scan run off to a limit law, which is slow.
         return (
-            refined * (150 + 35 * at_one_location) * (5 if RIGHT in model.points or samples.has_cutoff else 1)
+            refined * (150 + 35 * at_one_location) * (2 if RIGHT in model.points or samples.has_cutoff else 1)
         )
 
     def fit_known(self, samples: Samples, model: Model) -> Estimates:
