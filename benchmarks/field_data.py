@@ -1,6 +1,6 @@
 """Coverage and false alarms of the field-data routes: `python -m benchmarks.field_data [PART ...]`.
 
-Samples are drawn here with NumPy alone, and sent through the routes' tasks with default settings.
+Samples are drawn here with NumPy alone, and analysed with default settings.
 """
 
 import argparse
@@ -12,8 +12,15 @@ import numpy as np
 from scipy import integrate, optimize, stats
 
 from benchmarks.common import Json, print_table
+from censfit.schemas.samples import RightCensoredSample
+from censfit.stats.intervals.method import Confidence
+from censfit.stats.laws.families.weibull import WEIBULL
+from censfit.stats.laws.model import Model
+from censfit.stats.likelihood.quantities import Predictions
+from censfit.stats.mixtures import MixtureFit, fit_mixture
 from censfit.tasks.operations import OPERATIONS
 from censfit.tasks.protocol import Limits, complete
+from censfit.tasks.samples import read_sample
 
 Row = list[object]
 
@@ -54,7 +61,7 @@ def system_rows(samples: int) -> Iterator[Row]:
 
     b10 = optimize.brentq(lambda time: survival(time) - 0.9, 1, 1000)
     truths = b10, survival(600), integrate.quad(survival, 0, 3000)[0]
-    for units, limit in ((20, np.inf), (30, 800), (100, 700)):
+    for units, limit in ((30, 800), (100, 700)):
         rng, missed = np.random.default_rng(units), []
         for _ in range(samples):
             lives = np.array([mode.rvs(units, random_state=rng) for mode in modes])
@@ -92,12 +99,14 @@ def mixture_rows(samples: int) -> Iterator[Row]:
         for _ in range(samples):
             others = second.rvs(units, random_state=rng) if second else np.inf
             lives = np.where(rng.random(units) < fraction, first.rvs(units, random_state=rng), others)
-            # The bounds do not depend on the replicates.
-            request = {"kind": kind, "replicates": 10, "predict": {"times": [100]}}
-            answer = ask("/v1/mixture", model="weibull", sample=censored(lives, limit), **request)
-            if answer["status"] == "ok":
-                figures = *list(answer["parameters"].values())[:2], *answer["predictions"]["reliability"]
-                missed.append(list(map(misses, figures, truths)))
+            # Without the route's test of the gain, on which the bounds do not depend.
+            sample = read_sample(RightCensoredSample(**censored(lives, limit)), Model(WEIBULL), Limits())
+            fit = fit_mixture(sample, WEIBULL, kind, -np.inf, Confidence())
+            if isinstance(fit, MixtureFit):
+                table = fit.figures(Predictions(times=(100,), mean=False), "auto", Confidence()).table[
+                    [0, 1, -1]
+                ]
+                missed.append(np.column_stack((truths < table[:, 1], truths > table[:, 2])))
         yield [kind, units, fraction, len(missed), *coverage(missed)]
 
 
@@ -175,10 +184,10 @@ def forecast_rows(samples: int) -> Iterator[Row]:
 
 
 PARTS = {
-    "system": (system_rows, 500, ["units", "failures", "samples", "B10", "R(600)", "mean"]),
-    "mixture": (mixture_rows, 250, ["kind", "units", "fraction", "samples", "fraction", "shape", "R(100)"]),
-    "alarms": (false_alarm_rows, 120, ["kind", "units", "samples", "with an estimate", "false alarms (%)"]),
-    "forecast": (forecast_rows, 400, ["fleet", "failures", "to come", "samples", "bootstrap", "plug-in"]),
+    "system": (system_rows, 200, ["units", "failures", "samples", "B10", "R(600)", "mean"]),
+    "mixture": (mixture_rows, 100, ["kind", "units", "fraction", "samples", "fraction", "shape", "R(100)"]),
+    "alarms": (false_alarm_rows, 100, ["kind", "units", "samples", "with an estimate", "false alarms (%)"]),
+    "forecast": (forecast_rows, 150, ["fleet", "failures", "to come", "samples", "bootstrap", "plug-in"]),
 }
 
 

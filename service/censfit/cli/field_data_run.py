@@ -62,8 +62,10 @@ def _fleet(document: Document, arguments: argparse.Namespace, limits: Limits) ->
         raise InvalidInput("--sales", "The time until the units enter service must not be negative.")
     if arguments.sales and not cohorts:
         request = validate(ForecastRequest, document)
-        if given := request.at_risk:
-            cohorts = list(zip(given.age, given.count or [1] * len(given.age), strict=False))
+        if given := request.at_risk_columns:
+            if given.count is not None and len(given.count) != len(given.age):
+                raise InvalidInput("/at_risk/count", "count must have as many entries as age.")
+            cohorts = list(zip(given.age, given.count or [1] * len(given.age), strict=True))
         else:
             right = read_sample(request.sample, Model(FAMILIES[request.model]), limits).right
             cohorts = list(zip(right.time[0].tolist(), right.count[0].tolist(), strict=True))

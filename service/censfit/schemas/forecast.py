@@ -2,7 +2,7 @@
 
 from typing import Annotated
 
-from pydantic import Field
+from pydantic import Discriminator, Field, Tag
 
 from censfit.schemas.base import Column, Count, Positive, Request, Response, Seed, whole
 from censfit.schemas.field_data import BoundsMade, ConfidenceFields, FieldDataAnswer, RegularModelName
@@ -23,6 +23,19 @@ class AtRisk(Request):
     """Units that each row stands for. Default: 1."""
 
 
+class Cohort(Request):
+    """One row of `AtRisk`."""
+
+    age: float
+    count: Count = 1
+
+
+ColumnsOrRows = Annotated[
+    Annotated[AtRisk, Tag("as columns")] | Annotated[Column[Cohort], Tag("as rows")],
+    Discriminator(lambda given: "as rows" if isinstance(given, list) else "as columns"),
+]
+
+
 class ForecastRequest(ConfidenceFields):
     model: RegularModelName
     sample: Sample
@@ -32,12 +45,19 @@ class ForecastRequest(ConfidenceFields):
     """Known parameters, by name."""
     warranty: Positive | None = None
     """Failures beyond this age are not counted."""
-    at_risk: AtRisk | None = None
+    at_risk: ColumnsOrRows | None = None
     """In place of the sample's survivors."""
     replicates: Annotated[int, whole(10, MAX_REPLICATES)] | None = None
     """Bootstrap refits. Default: 2,000, or fewer if they are dear."""
     seed: Seed | None = None
     """The default is fixed, so equal requests get equal answers."""
+
+    @property
+    def at_risk_columns(self) -> AtRisk | None:
+        rows = self.at_risk
+        if not isinstance(rows, list):
+            return rows
+        return AtRisk(age=[row.age for row in rows], count=[row.count for row in rows])
 
 
 class ForecastPlotRequest(ForecastRequest):

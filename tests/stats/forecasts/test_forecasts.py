@@ -56,6 +56,8 @@ def test_warranty_and_future_sales():
     in_all = 40 * (1 - sf(12) / sf(9)) + 50 * (1 - sf(12) / sf(2)) + 130 * (1 - sf(12))
     assert [row["expected"] for row in answer["forecast"]] == pytest.approx([soon, in_all])
     assert answer["units_at_risk"] == 220
+    rows = [{"age": age, "count": count} for age, count in zip(*at_risk.values(), strict=True)]
+    assert ask("forecast", **REQUEST | {"horizons": [5, 100]}, warranty=12, at_risk=rows) == answer
 
 
 def test_the_bootstrap_matches_one_written_out_for_the_exponential():
@@ -99,7 +101,9 @@ def test_nothing_to_forecast():
         ({"horizons": []}, "/horizons"),
         ({"horizons": [1, -1]}, "/horizons/1"),
         ({"at_risk": {"age": [1, 2], "count": [1]}}, "/at_risk/count"),
-        ({"at_risk": {"age": []}}, "/at_risk/age"),
+        ({"at_risk": {"age": []}}, "/at_risk"),
+        ({"at_risk": {"age": [1], "count": [-1]}}, "/at_risk/count/0"),
+        ({"at_risk": [{"age": 1}, {"count": 2}]}, "/at_risk/1/age"),
         ({"fixed": {"mu": 1}}, "/fixed/mu"),
         ({"fixed": {"right_truncation": 50}}, "/fixed/right_truncation"),
         ({"sample": {**SAMPLE, "cutoff": [20] * 10}}, "/sample/cutoff"),

@@ -34,7 +34,7 @@ _CHANCE_COST, _QUANTILE_COST = 0.3, 100.0
 
 _FEW_FAILURES = Remark(
     "low_coverage",
-    f"With under {_TRUSTED_FAILURES} failures the bounds cover less often than their level says.",
+    f"With under {_TRUSTED_FAILURES} failures the bounds may cover less often than their level says.",
 )
 _NOTHING_AT_RISK = Remark(
     "nothing_at_risk",

@@ -59,7 +59,7 @@ _SECOND_NEVER_FAILS = Remark(
 _SMALL_POPULATION = Remark(
     "small_population",
     f"A population rests on fewer than {_FEW_FAILURES} failures. It may be a chance cluster, and its bounds "
-    "cover less often than their level says.",
+    "may cover less often than their level says.",
 )
 _RIVAL_PEAK = Remark(
     "rival_peak",

@@ -67,19 +67,19 @@ def forecast(request: ForecastRequest, limits: Limits, present: Presenter = _as_
 
 
 def _read_fleet(request: ForecastRequest, sample: Samples, limits: Limits) -> Fleet:
-    warranty, at_risk = request.warranty or np.inf, request.at_risk
+    warranty, at_risk = request.warranty or np.inf, request.at_risk_columns
     if at_risk is None:
         return Fleet.surviving(sample, warranty)
     rows = len(at_risk.age)
     if not rows:
-        raise InvalidInput("/at_risk/age", "List at least one age, or leave at_risk out.")
+        raise InvalidInput("/at_risk", "List at least one age, or leave at_risk out.")
     if rows > limits.max_rows:
-        raise OverLimit("/at_risk/age", f"There are {rows:,} rows and the limit is {limits.max_rows:,}.")
+        raise OverLimit("/at_risk", f"There are {rows:,} rows and the limit is {limits.max_rows:,}.")
     count = np.ones(rows) if at_risk.count is None else np.array(at_risk.count, float)
     if len(count) != rows:
         raise InvalidInput("/at_risk/count", f"count has {len(count)} entries and age has {rows}.")
     if count.sum() > MAX_COUNT:
-        raise InvalidInput("/at_risk/count", f"At most {MAX_COUNT:.0e} units may be at risk.")
+        raise InvalidInput("/at_risk", f"At most {MAX_COUNT:.0e} units may be at risk.")
     return Fleet.of(np.array(at_risk.age, float), count, warranty)
 
 
