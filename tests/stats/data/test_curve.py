@@ -72,3 +72,8 @@ def test_no_failures_and_unseen_failures():
 def test_cutoffs_are_refused():
     sample = {"scheme": "right_censored", "time": [1, 2], "failed": [True, True], "cutoff": [3, 4]}
     assert refused_at("nonparametric", sample=sample) == "/sample/cutoff"
+
+
+def test_a_long_curve_has_every_step():
+    steps = curve({"scheme": "complete", "failures": list(range(12_000))})["steps"]
+    assert [step["at_risk"] for step in steps] == list(range(12_000, 0, -1))

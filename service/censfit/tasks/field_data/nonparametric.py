@@ -1,23 +1,25 @@
 """One sample's Kaplan-Meier or Turnbull curve."""
 
 import numpy as np
+from pydantic import TypeAdapter
 
-from censfit.schemas.nonparametric import NonparametricRequest, NonparametricResponse
+from censfit.schemas.nonparametric import CurveStep, NonparametricRequest, NonparametricResponse
 from censfit.stats.data.nonparametric import steps_cost
 from censfit.stats.data.nonparametric.curve import Curve
 from censfit.stats.intervals.method import Confidence
 from censfit.stats.laws.families.normal import NORMAL
 from censfit.stats.laws.model import Model
 from censfit.stats.laws.remarks import Remark
-from censfit.stats.numerics.arrays import Array, quietly
+from censfit.stats.numerics.arrays import Array, chunks, quietly
 from censfit.tasks.answers import AnswerWriter, finite
 from censfit.tasks.field_data.common import Document, refuse_cutoffs
 from censfit.tasks.procedures import check_work
 from censfit.tasks.protocol import Limits, Reply
 from censfit.tasks.samples import read_sample
 
-_WRITING_WORK = 2000
-"""For each step: high enough that the work limit keeps an answer to a size that fits in memory."""
+_WRITING_WORK = 300
+"""For each step."""
+_STEPS = TypeAdapter(list[CurveStep])
 
 _NOT_IDENTIFIED = Remark(
     "reliability_not_identified",
@@ -48,34 +50,49 @@ def estimate_curve(request: NonparametricRequest, limits: Limits) -> Reply:
     if has_bounds and np.isin(readings.estimate, (0, 1)).any():
         writer.warnings.append(_DEGENERATE)
 
-    def table(bounds: Array, **columns: Array) -> list[Document]:
-        ends = np.full((2, bounds.shape[1]), np.nan)
-        ends[confidence.bounded_sides] = bounds
-        columns |= {"lower": ends[0], "upper": ends[1]}
-        rows = zip(*(finite(column.tolist()) for column in columns.values()), strict=True)
-        return [dict(zip(columns, row, strict=True)) for row in rows]
-
     interval = {"method": "greenwood", "form": "log_log", "level": request.level, "sides": request.sides}
     answer = {
         "status": "ok",
         "method": curve.name,
         "origin": finite(curve.origin),
-        "steps": table(
-            curve.bounds(confidence.probabilities)[:, 1:],
-            start=curve.start,
-            time=curve.end,
-            estimate=np.exp(-curve.hazard[1:]),
-            failed=curve.failed,
-            at_risk=curve.at_risk,
-        ),
-        "reliability": table(
-            readings.bounds,
+        "steps": [],
+        "reliability": _rows(
             time=np.array(request.times),
             estimate=readings.estimate,
             at_least=readings.least,
             at_most=readings.most,
+            **_sides(readings.bounds, confidence),
         ),
         "interval": interval if has_bounds else None,
         "warnings": writer.notices(),
     }
-    return Reply.of(NonparametricResponse.model_validate(answer))
+    before, key, after = Reply.of(NonparametricResponse.model_validate(answer)).body.partition(b'"steps":[')
+    return Reply(before + key + _written_steps(curve, confidence) + after)
+
+
+def _written_steps(curve: Curve, confidence: Confidence) -> bytes:
+    """In chunks, since a million steps as objects would take gigabytes."""
+    columns = {
+        "start": curve.start,
+        "time": curve.end,
+        "estimate": np.exp(-curve.hazard[1:]),
+        "failed": curve.failed,
+        "at_risk": curve.at_risk,
+        **_sides(curve.bounds(confidence.probabilities)[:, 1:], confidence),
+    }
+    parts = (
+        _rows(**{name: column[chunk] for name, column in columns.items()})
+        for chunk in chunks(len(curve.end), len(columns))
+    )
+    return b",".join(_STEPS.dump_json(_STEPS.validate_python(part))[1:-1] for part in parts)
+
+
+def _sides(bounds: Array, confidence: Confidence) -> dict[str, Array]:
+    ends = np.full((2, bounds.shape[1]), np.nan)
+    ends[confidence.bounded_sides] = bounds
+    return {"lower": ends[0], "upper": ends[1]}
+
+
+def _rows(**columns: Array) -> list[Document]:
+    rows = zip(*(finite(column.tolist()) for column in columns.values()), strict=True)
+    return [dict(zip(columns, row, strict=True)) for row in rows]
