@@ -124,6 +124,13 @@ def test_single_inspections_that_find_fewer_failures_later_leave_the_spread_with
     assert reason(request_for(lower, upper, lot="AAAAAABBBBBB"))[0] == "spread_unbounded"
 
 
+def test_units_that_were_never_at_risk_and_values_beyond_floating_point_have_a_reason():
+    assert reason(request_for([0, 0], [INF, INF], "lognormal"))[0] == "no_failures"
+    y = [1e200, 3e200, 2e200, 9e200]
+    assert reason(request_for(y, y, x=[0, 0, 1e-200, 1e-200]))[0] == "out_of_range"
+    assert reason(request_for(y, y, x=[0, 0, 1, 1]), fixed={"sigma": 1e-200})[0] == "out_of_range"
+
+
 def test_a_group_with_its_own_spread_can_collapse():
     request = request_for([1, 2, 4, 5, 3], [1, 2, 4, 5, INF], lot="AAABB")
     assert reason(request) is None

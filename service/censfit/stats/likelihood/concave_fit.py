@@ -58,7 +58,8 @@ def _rows_disagree(likelihood: Concave, samples: Samples) -> bool:
     upper = lower + likelihood.width
     exact, right, left, _ = accumulate(rows.width for rows in samples.groups)
     upper[:, exact:right] = lower[:, right:left] = np.nan
-    return np.count_nonzero(np.fmax.reduce(lower, 1) > np.fmin.reduce(upper, 1) + 1e-3) == len(lower)
+    latest, earliest = np.fmax.reduce(lower, 1, initial=np.nan), np.fmin.reduce(upper, 1, initial=np.nan)
+    return np.count_nonzero(latest > earliest + 1e-3) == len(lower)
 
 
 def _solve(problem: _Problem, model: Model, estimates: Estimates) -> bool:

@@ -17,8 +17,12 @@ from censfit.stats.regression.fitting import Maximum
 from censfit.stats.regression.hypotheses import Test
 from censfit.stats.regression.multistart import maximum
 from censfit.stats.regression.quantities import Parameters
+from censfit.stats.regression.reasons import OUT_OF_RANGE
 from censfit.stats.regression.table import Table
 from censfit.stats.regression.units import MOST_SOURCES
+
+_OVERHEAD = 40_000
+"""What a regression costs whatever its size."""
 
 
 @dataclass(frozen=True)
@@ -45,13 +49,13 @@ def price(question: Question, table: Table, conditions: Conditions | None) -> fl
 
     size, searched = len(formula.free), table.entry is not None or bool(formula.spread_by)
     fits = (2 + len(formula.covariates)) * evaluation(size) + (groups > 0) * evaluation(groups)
-    work = fits * (40 if searched else 6) + 2 * len(table) * len(formula.covariates)
+    work = _OVERHEAD + fits * (40 if searched else 6) + 2 * len(table) * len(formula.covariates)
     predicted = question.at.shape[1] * (len(question.quantiles) + len(question.times) + 1)
     columns, method = size + predicted + groups * bool(predicted), question.method(table)
     if method is not None and method.needs_peak:
         reference = 13 * min(len(table), 4 * MOST_SOURCES)
-        each = 16 * (evaluation(size) + 0.03 * size**3) + 2 * evaluation(size, reference)
-        work += columns * len(question.probabilities) * each * (2 if searched else 1)
+        each = 16 * (evaluation(size) + 0.03 * size**3) + 6 * evaluation(size, reference)
+        work += 2 * _OVERHEAD + columns * len(question.probabilities) * each * (2 if searched else 1)
     return work + columns * (100 + size**2)
 
 
@@ -65,12 +69,17 @@ def analyse(question: Question, table: Table, conditions: Conditions | None) -> 
     own_fits = None if conditions is None else conditions.own_fits(table, formula)
     if isinstance(fit, Remark):
         return Analysis(fit, conditions, own_fits)
+    parameters = Parameters.of(fit.frame)
+    estimates = parameters.natural(
+        parameters.working(fit.frame.surface.law(fit.theta), np.arange(len(parameters)))
+    )
+    if not np.isfinite(estimates).all():
+        return Analysis(OUT_OF_RANGE, conditions, own_fits)
 
     common_spread = lack_of_fit = None
     if conditions is not None and own_fits is not None:
         common_spread, lack_of_fit = hypotheses.of_assumptions(table, fit, conditions, own_fits[1])
     terms = hypotheses.of_terms(fit)
-    parameters = Parameters.of(fit.frame)
     kinds = [parameters, *quantities.predictions(fit.frame, question.at, question.quantiles, question.times)]
     warnings = list(cautions.failed_tests(formula, common_spread, lack_of_fit))
     if question.at.shape[1]:
@@ -78,7 +87,7 @@ def analyse(question: Question, table: Table, conditions: Conditions | None) -> 
         if conditions is not None and table.family.log_time:
             kinds.append(quantities.acceleration_factors(fit.frame, question.at[:, 0], conditions.settings))
     bounded = bound(question, fit, kinds)
-    covariance = _covariance(fit, parameters, bounded.tables[0][0]).tolist()
+    covariance = _covariance(fit, parameters, estimates).tolist()
     warnings += bounded.warnings
     return Analysis(
         fit, conditions, own_fits, bounded, covariance, common_spread, lack_of_fit, terms, warnings

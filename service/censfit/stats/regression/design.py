@@ -77,6 +77,15 @@ def leverage(columns: Array) -> Array:
     return np.einsum("ij,ij->j", columns, columns)
 
 
+def triangular_root(columns: Array) -> Array:
+    """R of the QR factorisation of columnsᵀ, which is taken in chunks."""
+    root = np.zeros((len(columns), len(columns)))
+    for part in row_chunks(0, columns.shape[1]):
+        stacked = np.hstack((root.T, columns[:, part])).T
+        root = np.triu(lapack.dgeqrf(stacked, overwrite_a=True)[0][: len(root)])
+    return root
+
+
 def _offset(formula: Formula, known: list[Term], values: Array) -> Array:
     if not known:
         return np.zeros(values.shape[1])
@@ -92,9 +101,7 @@ def _orthonormalise(columns: Array, terms: list[Term]) -> tuple[Array, Array]:
         centre[1:] = columns[1:].sum(1) / rows
     columns -= centre[:, None]
     columns /= largest[:, None]
-    root = np.zeros((size, size))
-    for part in row_chunks(0, rows):
-        root = np.triu(lapack.dgeqrf(np.hstack((root.T, columns[:, part])).T, overwrite_a=True)[0][:size])
+    root = triangular_root(columns)
     pivots = root.diagonal()
     root = root * np.copysign(rows**-0.5, pivots)[:, None]
     np.fill_diagonal(root, np.maximum(root.diagonal(), 1e-20))

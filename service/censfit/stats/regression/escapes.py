@@ -10,7 +10,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from censfit.stats.numerics.arrays import Array
+from censfit.stats.numerics.arrays import Array, row_chunks
+from censfit.stats.regression.design import leverage, triangular_root
 from censfit.stats.regression.table import EXACT, Table
 
 _ROUNDING = 1e-10
@@ -38,8 +39,7 @@ def is_pinned(table: Table, x: Array, y: Array) -> bool:
 
 def of_coefficients(table: Table, x: Array) -> Escape | None:
     """t = 0: the location runs off for some rows, and stays for the rest."""
-    lower, upper = _ends(table)
-    direction = _in_cone(np.hstack((x[:, lower], -x[:, upper])).T) if len(x) else None
+    direction = _in_cone(_constraints(table, x, 0)) if len(x) else None
     if direction is None:
         return None
     moved = direction @ x
@@ -49,11 +49,9 @@ def of_coefficients(table: Table, x: Array) -> Escape | None:
 
 def plane_fits(table: Table, x: Array, y: Array, width: Array) -> bool:
     """t > 0: whether some location agrees with every row, so that σ can shrink to 0."""
-    lower, upper = _ends(table)
-    rows = np.zeros((len(lower) + len(upper) + 1, len(x) + 1))
-    rows[:-1, :-1] = np.hstack((x[:, lower], -x[:, upper])).T
-    rows[:, -1] = np.concatenate((-y[lower], (y + width)[upper], [1]))
-    direction = _in_cone(rows)
+    constraints, (lower, upper) = _constraints(table, x, 1), _ends(table)
+    constraints[-1] = np.concatenate((-y[lower], (y + width)[upper], [1]))
+    direction = _in_cone(constraints)
     return direction is not None and bool(direction[-1] > 1e-9 * np.abs(direction).max())
 
 
@@ -63,35 +61,54 @@ def _ends(table: Table) -> tuple[Array, Array]:
     return np.flatnonzero(has_lower), np.flatnonzero(table.upper < np.inf)
 
 
-def _in_cone(rows: Array) -> Array | None:
-    """A direction u with rows·u ≥ 0 that is positive for every row where any such direction is."""
-    if (step := len(rows) // _FIRST_LOOK) > 1:
-        few = rows[::step]
-        if np.linalg.matrix_rank(few, rtol=1e-6) == rows.shape[1] and _in_cone(few) is None:
-            return None
-    if not len(rows):
-        return None
-    # Importing scipy.optimize takes time and memory that most fits never need to spend.
-    from scipy.optimize import nnls
+def _constraints(table: Table, x: Array, spare: int) -> Array:
+    """Aᵀ, with `spare` rows and columns of zeros for t."""
+    lower, upper = _ends(table)
+    matrix = np.zeros((len(x) + spare, len(lower) + len(upper) + spare))
+    for row, column in zip(matrix, x, strict=False):
+        row[: len(lower)], row[len(lower) : len(lower) + len(upper)] = column[lower], -column[upper]
+    return matrix
 
-    _, extent, axes = np.linalg.svd(np.linalg.qr(rows, mode="r"), full_matrices=False)
+
+def _in_cone(matrix: Array) -> Array | None:
+    """A u with u·matrix ≥ 0 that is positive in every column where any such u is. `matrix` is overwritten."""
+    if (step := matrix.shape[1] // _FIRST_LOOK) > 1:
+        few = matrix[:, ::step].copy()
+        if np.linalg.matrix_rank(few, rtol=1e-6) == len(few) and _in_cone(few) is None:
+            return None
+    _, extent, axes = np.linalg.svd(triangular_root(matrix))
     spanned = extent > _ROUNDING * extent[0]
-    whitening = axes[spanned].T / extent[spanned]
-    # The last line prices the multipliers, so that they cannot build a proof out of rounding errors.
-    system = np.empty((whitening.shape[1] + 1, len(rows)))
-    system[:-1] = whitening.T @ rows.T
-    system[-1] = _ROUNDING * np.sqrt(np.vecdot(system[:-1].T, system[:-1].T))
-    white, found = system[:-1], np.zeros(len(system) - 1)
-    level = np.ones(len(rows), bool)
+    whitening = axes[spanned] / extent[spanned, None]
+    white = matrix[: len(whitening)]
+    for part in row_chunks(0, matrix.shape[1]):
+        white[:, part] = whitening @ matrix[:, part]
+    slack = _ROUNDING * np.sqrt(leverage(white))
+    found, level = np.zeros(len(white)), np.ones(len(slack), bool)
     while level.any() and len(white):
-        target = white @ level
-        projection = target + white @ nnls(system, np.append(-target, 0), maxiter=100 * len(system))[0]
-        length = np.linalg.norm(projection)
-        if length < (1e-6 if found.any() else 0.5):
+        projection = _projection(white @ level, white, slack)
+        if (length := np.linalg.norm(projection)) < (1e-6 if found.any() else 0.5):
             break
         found += projection / length
-        still = level & (found @ white < 1e3 * system[-1] + 1e-300)
+        still = level & (found @ white <= 1e3 * slack)
         if (still == level).all():
             break
         level = still
-    return whitening @ found if found.any() else None
+    return found @ whitening if found.any() else None
+
+
+def _projection(target: Array, white: Array, slack: Array) -> Array:
+    """Onto the cone, by column generation: a long sample brings in only the constraints that are broken."""
+    # Importing scipy.optimize takes time and memory that most fits never need to spend.
+    from scipy.optimize import nnls
+
+    used = np.arange(0, len(slack), 1 + len(slack) // _FIRST_LOOK)
+    while True:
+        # The last row prices the multipliers, so that they cannot build a proof out of rounding errors.
+        system = np.vstack((white[:, used], slack[used]))
+        projection = target + system[:-1] @ nnls(system, np.append(-target, 0), maxiter=100 * len(system))[0]
+        room = projection @ white + slack * np.linalg.norm(projection)
+        room[used] = 0
+        broken = np.flatnonzero(room < 0)
+        if not len(broken) or projection @ projection < 1e-12:
+            return projection
+        used = np.append(used, broken[np.argsort(room[broken])[:_FIRST_LOOK]])

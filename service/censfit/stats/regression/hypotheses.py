@@ -108,7 +108,8 @@ def of_assumptions(
     fit_df = np.count_nonzero(np.bincount(conditions.of_row, at_risk)) - len(frame.location.free)
     if not located.any() or (spread_df < 1 and fit_df < 1):
         return None, None
-    rows = np.flatnonzero(at_risk & located[conditions.of_row])
+    used = at_risk & located[conditions.of_row]
+    rows = slice(None) if used.all() else np.flatnonzero(used)
     part, condition = table.take(rows), (located.cumsum() - 1)[conditions.of_row[rows]]
     cells = Design.of_groups(formula, condition)
 

@@ -27,6 +27,8 @@ def maximum(table: Table, location: Design, spread: Design) -> Maximum | Remark:
     frame = Frame.of(table, location, spread)
     if not (location.free or spread.free):
         return Maximum(frame, np.empty(0), float(frame.surface(np.empty((1, 0)))[0][0]) + frame.constant)
+    if not np.isfinite(frame.y @ frame.y + frame.width @ frame.width):
+        return reasons.OUT_OF_RANGE
     simpler = concave_maximum(frame)
     if frame.is_concave:
         return simpler

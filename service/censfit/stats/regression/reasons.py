@@ -29,6 +29,12 @@ SPREAD_UNBOUNDED = Remark(
     "better. Fix the shape (or sigma), or inspect at times that lie further apart.",
 )
 
+OUT_OF_RANGE = Remark(
+    "out_of_range",
+    "The fit lies at values too large or too small for floating point. Check the fixed values, or give the "
+    "times and covariates in other units.",
+)
+
 
 def listed(words: Sequence[str], conjunction: str) -> str:
     if len(words) > _MOST_LISTED:
