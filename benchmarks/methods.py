@@ -40,10 +40,11 @@ def timed(running: Server, model: str, parameters: Json, failures: int, n: int, 
             fit = post(running, route, {"sample": sample, **fields, **extra})
             times.append(time.perf_counter() - start)
         cells.append(duration(statistics.median(times)))
-    interval = fit["interval"]["method"]
+    interval, form = fit["interval"]["method"], fit["interval"]["form"]
     return [
         *cells,
-        interval + (f"; first of its design {duration(times[0])}" if interval == "pivotal" else ""),
+        f"{interval}, {form}"
+        + (f"; first of its design {duration(times[0])}" if form == "simulated" else ""),
     ]
 
 

@@ -1,15 +1,13 @@
 """censfit beside R's survreg, SurPyval, lifelines, reliability and SciPy, on the same data in one run.
 
-The work is the Weibull MLE with its covariance, with 20% of units censored at random. Fails if an answer
-disagrees. Needs Linux, `Rscript` with survival, and `wrk`.
+First come whole requests. After them the work is the Weibull MLE with its covariance, with 20% of units
+censored at random. Fails if an answer disagrees. Needs Linux, R with survival and jsonlite, and `wrk`.
 """
 
 import json
 import math
-import os
 import re
 import shutil
-import subprocess
 import sys
 import tempfile
 from collections.abc import Iterator
@@ -18,7 +16,9 @@ from pathlib import Path
 import numpy as np
 
 from benchmarks.common import Json, duration, median_seconds, post, print_table, server
+from benchmarks.peers import whole_requests
 from benchmarks.peers.fit import LIBRARIES
+from benchmarks.peers.processes import run
 
 HERE = Path(__file__).parent
 SMALL, LARGE = 50, 1_000_000
@@ -50,12 +50,6 @@ def request_body(n: int) -> bytes:
     times, failed = draw(n)
     sample = {"scheme": "right_censored", "time": times.tolist(), "failed": (failed > 0).tolist()}
     return json.dumps({"sample": sample, "interval": "wald"}).encode()
-
-
-def run(*command: object) -> str:
-    one_thread = os.environ | {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"}
-    words = [str(word) for word in command]
-    return subprocess.run(words, env=one_thread, stdout=subprocess.PIPE, text=True, check=True).stdout
 
 
 def check_agreement(name: str, theirs: Json, ours: Json) -> None:
@@ -142,7 +136,8 @@ def targets(small: dict[str, Json], large: dict[str, Json], folder: Path) -> Ite
 
 def main() -> None:
     if not (shutil.which("Rscript") and shutil.which("wrk")):
-        raise SystemExit("Install R's survival and wrk first; on Debian: apt-get install r-cran-survival wrk")
+        raise SystemExit("Install R and wrk first; on Debian: apt-get install r-cran-{survival,jsonlite} wrk")
+    whole_requests.main()
     with tempfile.TemporaryDirectory() as name:
         small, large = in_process(SMALL, Path(name)), in_process(LARGE, Path(name))
 

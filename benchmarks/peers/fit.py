@@ -4,16 +4,15 @@ Arguments: the library, and a file of doubles that holds the times and then 1 fo
 """
 
 import json
-import re
 import sys
 import time
 from importlib.metadata import version
-from pathlib import Path
 
 import numpy as np
 from numpy.typing import NDArray
 
 from benchmarks.common import median_seconds
+from benchmarks.peers.processes import peak_megabytes
 
 Answer = tuple[float, float, float | None]
 """The shape, the scale, and the standard error of the shape."""
@@ -74,10 +73,9 @@ def main(name: str, path: str) -> None:
     start = time.perf_counter()
     answer = dict(zip(("shape", "scale", "shape_error"), fit(times, failed), strict=True))
     seconds = time.perf_counter() - start
-    if seconds < 5:
+    if seconds < 1:
         seconds = median_seconds(lambda: fit(times, failed))
-    peak = re.findall(r"VmHWM:\s*(\d+)", Path("/proc/self/status").read_text())[0]
-    print(json.dumps({"version": version(name), "seconds": seconds, "megabytes": int(peak) / 1024, **answer}))
+    print(json.dumps({"version": version(name), "seconds": seconds, "megabytes": peak_megabytes(), **answer}))
 
 
 if __name__ == "__main__":

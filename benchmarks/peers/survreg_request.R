@@ -34,8 +34,7 @@ path <- commandArgs(trailingOnly = TRUE)[1]
 text <- readChar(path, file.size(path))
 request <- read(text)
 # R compiles a function on its second call.
-for (warm_up in seq_len(if (nchar(text) < 1e5) 5 else 1)) reply <- answer(text)
-cat(sprintf(
-  '{"fit_seconds": %g, "seconds": %g, "answer": %s}\n',
-  mean_seconds(function() fit_to(request)), mean_seconds(function() answer(text)), reply
-))
+if (file.size(path) < 1e5) for (warm_up in 1:5) answer(text)
+seconds <- mean_seconds(function() reply <<- answer(text))
+fit_seconds <- mean_seconds(function() fit_to(request))
+cat(sprintf('{"fit_seconds": %g, "seconds": %g, "answer": %s}\n', fit_seconds, seconds, reply))

@@ -1,0 +1,73 @@
+"""How often the one-sided 95% bounds of a regression cover the truth. Arguments: the samples, and intervals.
+
+Each design has 20, 10 and 10 units at 80, 100 and 120 °C, and a test that ends when 15 failures are expected.
+"""
+
+import json
+import sys
+from collections.abc import Iterator
+
+import numpy as np
+from scipy import optimize, stats
+
+from benchmarks.common import print_table
+from censfit.schemas.regression import RegressionRequest
+from censfit.stats.regression.formula import BOLTZMANN
+from censfit.tasks.protocol import Limits
+from censfit.tasks.regression.answer import regress
+
+TEMPERATURES, USE, FAILURES, SIGMA = np.repeat([80.0, 100.0, 120.0], [20, 10, 10]), 50.0, 15, 0.5
+DESIGNS = {"weibull": (stats.gumbel_l, 0.7), "lognormal": (stats.norm, 0.42)}
+QUANTITIES = ("intercept", "energy", "spread", "factor at 120 °C", "B10", "B1", "reliability")
+
+
+def coverage(model: str, interval: str, samples: int) -> list[str]:
+    errors, energy = DESIGNS[model]
+
+    def location(celsius):
+        return energy / (BOLTZMANN * (celsius + 273.15)) - 10
+
+    mu = location(TEMPERATURES)
+    end = np.exp(optimize.brentq(lambda y: errors.cdf((y - mu) / SIGMA).sum() - FAILURES, mu.min(), mu.max()))
+    b10, b1, b5 = np.exp(location(USE) + SIGMA * errors.ppf([0.1, 0.01, 0.05]))
+    spread = 1 / SIGMA if model == "weibull" else SIGMA
+    truth = np.array([-10, energy, spread, np.exp(location(USE) - mu[-1]), b10, b1, 0.95])
+    fields = {
+        "model": model,
+        "covariates": [
+            {"name": "temp", "values": TEMPERATURES.tolist(), "relation": "arrhenius", "unit": "celsius"}
+        ],
+        "predict": {"at": [{"temp": USE}], "quantiles": [0.1, 0.01], "times": [float(b5)]},
+        "interval": interval,
+        # Each end of a 90% interval is a one-sided 95% bound.
+        "level": 0.9,
+    }
+    covered = []
+    for life in np.exp(mu + SIGMA * errors.rvs(size=(samples, len(mu)), random_state=1)):
+        sample = {
+            "scheme": "right_censored",
+            "time": np.minimum(life, end).tolist(),
+            "failed": (life < end).tolist(),
+        }
+        fit = json.loads(
+            regress(RegressionRequest.model_validate(fields | {"sample": sample}), Limits()).body
+        )
+        if fit["status"] == "ok":
+            [use], factor = fit["predictions"], fit["conditions"][-1]["acceleration_factor"]
+            entries = [*fit["parameters"].values(), factor, *use["quantiles"], *use["reliability"]]
+            lower, upper = np.array([[entry["lower"], entry["upper"]] for entry in entries], float).T
+            # A null bound is open, and covers.
+            covered.append([~(lower > truth), ~(upper < truth)])
+    shares = 100 * np.mean(covered, 0).T
+    return [f"{100 * len(covered) / samples:.1f}", *(f"{lower:.1f} / {upper:.1f}" for lower, upper in shares)]
+
+
+def rows(samples: int, intervals: list[str]) -> Iterator[list[str]]:
+    for model in DESIGNS:
+        for interval in intervals:
+            yield [model, f"`{interval}`", *coverage(model, interval, samples)]
+
+
+if __name__ == "__main__":
+    size = int(sys.argv[1]) if sys.argv[1:] else 10_000
+    print_table(["model", "interval", "estimable", *QUANTITIES], rows(size, sys.argv[2:] or ["auto", "wald"]))
