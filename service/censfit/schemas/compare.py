@@ -17,7 +17,7 @@ class CompareRequest(EstimateFields):
 
     sample: Sample
     models: Annotated[list[ModelName], Field(min_length=1, max_length=10 * len(FAMILIES))] | None = None
-    """Default: every model that offers the method."""
+    """Default: every model that offers the method, except `weibull3` for `rank_regression`."""
 
 
 class CompareResponse(Response):
