@@ -100,7 +100,7 @@ def targets() -> Iterator[Setting]:
     yield inspected(5, 30, samples=4000, target=(94, 100))
     yield inspected(10, 30, **usual)
     yield Setting("own schedules, 10 of 30", own_schedules(weibull, 10, 30, 4), **usual)
-    yield Setting("inspected once, 10 of 30", own_schedules(weibull, 10, 30, 1), **usual)
+    yield Setting("inspected once, 10 of 30", own_schedules(weibull, 10, 30, 1, spread=0.95), **usual)
     yield timed_test(5, 100, "gamma", samples=2000, target=(94, 97))
     yield timed_test(10, 20, "gamma", samples=2000, target=NOMINAL)
     # The standards' bounds are conservative, since the count of failures is discrete.
@@ -114,6 +114,8 @@ def alternatives() -> Iterator[Setting]:
         yield setting.using(4000, interval="wald")
     yield timed_test(10, 20).using(interval="bootstrap", replicates=REFITS)
     yield timed_test(2, 20, samples=4000)
+    # Here 6% of samples have no estimate. They are those whose bounds would miss on one side.
+    yield Setting("inspected once at like ages, 10 of 30", own_schedules(law_of("weibull"), 10, 30, 1))
     yield Setting(
         "progressive, 6 of 15", {"scheme": "progressive", "removed": [3, 0, 2, 0, 0, 4]}, samples=10_000
     )

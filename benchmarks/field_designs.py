@@ -53,12 +53,13 @@ def late_entry(law: Any, failures: int, n: int, late: int) -> Draw:
     return draw
 
 
-def own_schedules(law: Any, failures: int, n: int, inspections: int) -> Draw:
-    """Each unit is inspected at even steps up to an end of its own."""
-    stretch = _stretch(lambda stretch: law.cdf(stretch * (0.5 + _EVEN)).mean(), failures / n)
+def own_schedules(law: Any, failures: int, n: int, inspections: int, spread: float = 0.5) -> Draw:
+    """Each unit is inspected at even steps up to an end of its own, within ± `spread` of the mean end."""
+    ends = 1 + spread * (2 * _EVEN - 1)
+    stretch = _stretch(lambda stretch: law.cdf(stretch * ends).mean(), failures / n)
 
     def draw(rng: np.random.Generator) -> Json:
-        step = stretch * (0.5 + rng.random(n)) / inspections
+        step = stretch * (1 + spread * (2 * rng.random(n) - 1)) / inspections
         passed = np.minimum(law.ppf(rng.random(n)) // step, inspections)
         upper = np.where(passed < inspections, (passed + 1) * step, None)
         return {"scheme": "interval", "lower": (passed * step).tolist(), "upper": upper.tolist()}
