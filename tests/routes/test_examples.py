@@ -57,6 +57,9 @@ def test_every_reason_and_warning_of_a_fit_is_documented():
         path.read_text() for path in [*(package / "stats").rglob("*.py"), package / "tasks/fits.py"]
     )
     codes = set(re.findall(r'Remark\(\s*"(\w+)"', source))
-    documented = set(re.findall(r"`(\w+)`", (ROOT / "docs/answers.md").read_text()))
+    pages = "".join(
+        (ROOT / f"docs/{name}.md").read_text() for name in ("answers", "regression", "field-data")
+    )
+    documented = set(re.findall(r"`(\w+)`", pages))
     assert len(codes) > 40
     assert codes - documented == set()
