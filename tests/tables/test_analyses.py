@@ -94,6 +94,8 @@ CHARTS = {
     "dates": "Sold;N;01.02.2025;01.03.2025;01.04.2025\n15.01.2025;200;2;5;7\n"
     "15.02.2025;260;;1;6\n15.03.2025;240;;;3\n",
     "numbers": "Lot,Size,2,3,4\n1,200,2,5,7\n2,260,0,1,6\n3,240,0,0,3\n",
+    "no labels": "Size,a,b,c\n200,2,5,7\n260,,1,6\n240,,,3\n",
+    "remarks": "Lot,Size,a,b,c,Note\nX,200,2,5,7,late\nY,260,,1,6,\nZ,240,,,3,\n",
     "by age": "Lot,Size,1,2,3\nA,200,2,5,7\nB,260,1,6,\nC,240,3,,\n",
     "unrelated labels": "Lot,Size,a,b,c\nX,200,2,5,7\nY,260,*,1,6\nZ,240,*,*,3\n",
     "titles and totals": "Returns,,,,,\nMes,Ventas,feb,mar,abr,Total\nene,200,2,5,7,14\nfeb,260,,1,6,7\n"

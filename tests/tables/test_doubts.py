@@ -192,6 +192,7 @@ CLEAR = {
     "Result,Load Lower (kN),Load Upper (kN) / 0,12, / 1,,17": running(12) + below(17),
     "Carga inferior,Carga superior,Censura / ,5,Esquerda / 5,,Direita / ,9,Esquerda": below(5, 9)
     + running(5),
+    "Load Upper,Load Lower,Censoring / 5,,Left / ,5,Right / 9,,Left": below(5, 9) + running(5),
     "Untergrenze,Obergrenze / 1,5 / 2,9": Counter([(1, 5), (2, 9)]),
     "ala,ylä,Censoring / ,5,Left / 5,,Right / ,9,Left": below(5, 9) + running(5),
     "vasen,oikea,koodi / 0,6,1 / 4,10,1 / 12,,0 / 9,15,1": OPEN_ENDS,
@@ -213,6 +214,10 @@ def test_a_clear_file_is_read_without_doubt(text):
     answer = read(table(text))
     assert units(answer) == CLEAR[text]
     assert "doubtful_reading" not in warning_codes(answer)
+
+
+def test_a_bad_row_between_named_ends_is_named():
+    assert "Row 3" in refusal(table("Load Lower,Load Upper / 1,5 / 4l,50 / 7,")).questions[0].detail
 
 
 def test_counting_the_failed_keeps_the_survivors():

@@ -57,7 +57,11 @@ def reading_report(parsed: "ParseResponse") -> list[str]:
     source = f" of sheet {reading.sheet}" if reading.sheet else ""
     noun = "values" if reading.layout == "list" else "rows"
     sentences = [f"Read {reading.rows} {noun}{source}: {units or 'no units'}."]
-    used = [f"{column.role} = {column.name or column.position}" for column in parsed.columns if column.role]
+    used = [
+        f"{column.role} = {column.name or column.position}"
+        for column in parsed.columns
+        if column.role not in (None, "returns")
+    ]
     if used and reading.layout != "list":
         sentences.append(
             f"Columns: {', '.join(used)}." + (" Times are in days." if reading.time_unit else "")

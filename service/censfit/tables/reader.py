@@ -24,7 +24,7 @@ from censfit.tables.sample.lifetimes import Lifetimes
 from censfit.tables.sample.nevada import read_chart
 from censfit.tables.sample.status import read_states
 from censfit.tables.sample.units import Units
-from censfit.tables.values.names import names_cutoff
+from censfit.tables.values.hints import names_cutoff
 from censfit.tables.values.numbers import find_decimal_mark, read_number
 from censfit.tables.values.vocabulary import State
 

@@ -10,7 +10,8 @@ from censfit.tables.roles.candidates import Candidate, references, spread
 from censfit.tables.roles.casting import Casting
 from censfit.tables.roles.pairs import are_bins, grows, is_life_table, shares
 from censfit.tables.sample.lifetimes import Bounds
-from censfit.tables.values.names import Meaning, names_group, names_inspected, names_one_unit
+from censfit.tables.values.hints import names_group, names_inspected, names_one_unit
+from censfit.tables.values.names import Meaning
 from censfit.tables.values.vocabulary import words
 
 _OF_OUTCOMES = (Meaning.FAILURE_COUNT, Meaning.SUSPENSION_COUNT)

@@ -13,7 +13,8 @@ from censfit.tables.roles.lifetime import is_weak
 from censfit.tables.roles.pairs import intervals
 from censfit.tables.sample.lifetimes import Bounds
 from censfit.tables.values.dates import read_dates
-from censfit.tables.values.names import Meaning, hints_at_life, names_cutoff, names_group
+from censfit.tables.values.hints import hints_at_life, names_cutoff, names_group
+from censfit.tables.values.names import Meaning
 from censfit.tables.values.numbers import first_marked, is_missing
 from censfit.tables.values.vocabulary import UNITS, phrases, words
 
@@ -118,7 +119,8 @@ def unused_interval(cast: Casting) -> None:
         return
     for lower, upper, _, is_shown in intervals(cast.free(), cast.roles.get("status")):
         rows = zip(lower.values, time.amounts, upper.values, strict=False)
-        if is_shown or is_weak(time) or all((a or -inf) <= t <= (b or inf) for a, t, b in rows):
+        inside = [(a or -inf) <= t <= (b or inf) for a, t, b in rows]
+        if is_shown or is_weak(time) or (inside and all(inside)):
             (cast.inquiry.ask if time.has_flags else cast.inquiry.doubt)(
                 f"Column {time.label} was taken for the lifetime, but {lower.label} and {upper.label} may be "
                 "the ends of its interval. Give `lower` and `upper`, or `time`.",

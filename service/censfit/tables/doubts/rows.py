@@ -13,7 +13,7 @@ from censfit.tables.grid import Row, Sizes, as_text, preview, quoted
 from censfit.tables.inquiry import Inquiry, refusal
 from censfit.tables.roles.casting import Casting
 from censfit.tables.sample.lifetimes import Bounds
-from censfit.tables.values.names import names_suspensions
+from censfit.tables.values.hints import names_suspensions
 from censfit.tables.values.numbers import is_missing, whole_number
 from censfit.tables.values.vocabulary import UNITS, phrases, says_running, words
 
@@ -49,7 +49,10 @@ def nevada_chart(head: Sequence[Row], query: ParseQuery, sizes: Sizes, inquiry: 
         return
     rows = [row for row in head[head.index(header) + 1 :] if "total" not in words(as_text(row.filled()[0]))]
     columns = transposed(list(map(as_text, header.cells)), rows, sizes._replace(rows=len(rows)))
-    periods = [column for column in columns[2:] if "total" not in words(column.name)]
+    counted = [c for c in columns[1:] if all(is_missing(x) or whole_number(x) is not None for x in c.cells)]
+    # The units shipped come second, unless the rows have no labels.
+    has_sizes = bool(counted) and not any(map(is_missing, counted[0].cells))
+    periods = [column for column in counted[has_sizes:] if "total" not in words(column.name)]
     if not rows or not 1 < len(rows) <= len(periods) + 2:
         return
     names = {column.name.casefold() for column in periods}
@@ -59,12 +62,16 @@ def nevada_chart(head: Sequence[Row], query: ParseQuery, sizes: Sizes, inquiry: 
         [is_missing(cell) or ((is_labelled or is_numbered) and whole_number(cell) == 0) for cell in row]
         for row in zip(*(column.cells for column in periods), strict=True)
     ]
-    are_counts = all(is_missing(c) or whole_number(c) is not None for p in columns[1:] for c in p.cells)
     # The last row may be a total under a word that is not known.
     steps = list(enumerate(gaps if len(gaps) < 4 else gaps[:-1]))
     is_triangle = any(all(all(row[::way][:step]) for step, row in steps) for way in (1, -1))
     is_filled = bool(gaps) and sum(gaps[0]) < len(periods) - 1
-    if are_counts and is_triangle and is_filled and (is_labelled or min(len(rows), len(periods)) > 2):
+    if (
+        len(counted) + 3 >= len(columns)
+        and is_triangle
+        and is_filled
+        and (is_labelled or min(len(rows), len(periods)) > 2)
+    ):
         inquiry.columns = preview(columns)
         raise refusal(
             "This looks like a warranty chart, with a row for each shipment and a column of returns for each "

@@ -13,8 +13,7 @@ from censfit.tables.roles.casting import Casting
 from censfit.tables.sample.lifetimes import Bounds
 from censfit.tables.sample.status import is_sided, read_states
 from censfit.tables.values.dates import are_dates, is_date, is_placeholder
-from censfit.tables.values.names import (
-    Meaning,
+from censfit.tables.values.hints import (
     censored_state,
     is_weak_name,
     names_concentration,
@@ -22,6 +21,7 @@ from censfit.tables.values.names import (
     names_group,
     names_suspensions,
 )
+from censfit.tables.values.names import Meaning
 from censfit.tables.values.numbers import MISSING, first_marked, is_missing
 from censfit.tables.values.vocabulary import State, says_running, words
 

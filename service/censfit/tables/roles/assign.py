@@ -4,15 +4,14 @@ from censfit.tables.roles.candidates import TIMES, Candidate, labels
 from censfit.tables.roles.casting import Casting
 from censfit.tables.roles.lifetime import assign_lifetime
 from censfit.tables.roles.pairs import grows, is_life_table, shares
-from censfit.tables.values.names import (
-    STATUSES,
-    Meaning,
+from censfit.tables.values.hints import (
     censored_state,
     names_cutoff,
     names_group,
     names_inspected,
     names_truncation,
 )
+from censfit.tables.values.names import STATUSES, Meaning
 from censfit.tables.values.vocabulary import MARKS, STATES, State, words
 
 TRUNCATION = "truncation"

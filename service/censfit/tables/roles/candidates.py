@@ -7,7 +7,8 @@ from itertools import permutations
 
 from censfit.tables.grid import HEAD_ROWS, Cell, Column, listed
 from censfit.tables.values.dates import are_dates, is_date
-from censfit.tables.values.names import Meaning, are_ends, meaning_of
+from censfit.tables.values.hints import are_ends
+from censfit.tables.values.names import Meaning, meaning_of
 from censfit.tables.values.numbers import MISSING, is_missing, is_number, rough_numbers, whole_number
 from censfit.tables.values.vocabulary import FLAGS, STATES, code_of, words
 

@@ -3,7 +3,8 @@
 from censfit.tables.roles.candidates import TIMES, Candidate, labels, references
 from censfit.tables.roles.casting import LIFETIME_ROLES, Casting
 from censfit.tables.roles.pairs import intervals
-from censfit.tables.values.names import Meaning, is_weak_name, names_the_lifetime
+from censfit.tables.values.hints import is_weak_name, names_the_lifetime
+from censfit.tables.values.names import Meaning
 from censfit.tables.values.vocabulary import words
 
 _COMPLETE = ({"time"}, {"lower", "upper"}, {"start", "end"})
@@ -80,6 +81,7 @@ def _take_interval(cast: Casting, named: list[Candidate]) -> bool:
         rivals = [column for column in named if column not in pair[:2] and not column.has_flags]
         if (pair.is_shown and all(map(is_weak, rivals))) or (pair.is_named and not rivals):
             found.append(pair)
+    found = [pair for pair in found if pair.is_named] or found
     if len(found) == 1:
         take = cast.take if found[0].is_named else cast.assume
         take("lower", [found[0].lower])

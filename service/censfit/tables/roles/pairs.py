@@ -7,7 +7,8 @@ from typing import NamedTuple
 
 from censfit.tables.grid import as_text
 from censfit.tables.roles.candidates import TIMES, Candidate, spread
-from censfit.tables.values.names import END_WORDS, Meaning, are_ends
+from censfit.tables.values.hints import END_WORDS, are_ends
+from censfit.tables.values.names import Meaning
 from censfit.tables.values.vocabulary import words
 
 # Pairs are sought among this many columns, since their number grows as the square.
@@ -23,36 +24,35 @@ class Interval(NamedTuple):
     """The cells alone show that these are ends: some are open, or the intervals join up."""
 
 
-def _numeric(columns: Sequence[Candidate]) -> list[Candidate]:
-    return [column for column in columns if column.meaning is not Meaning.LABEL and column.values][
-        :_MAX_COLUMNS
-    ]
-
-
 def intervals(free: Sequence[Candidate], status: Candidate | None) -> Iterator[Interval]:
-    for lower, upper in permutations(_numeric(free), 2):
+    """The pairs of columns that may be the ends of intervals."""
+    columns = [c for c in free if c.meaning is not Meaning.LABEL and c.has_numbers][:_MAX_COLUMNS]
+    codes = status.codes if status else set()
+    for lower, upper in permutations(columns, 2):
         named = [ends for ends in END_WORDS if are_ends(lower.name, upper.name, *ends)]
-        alike = (lower.meaning in TIMES) == (upper.meaning in TIMES)
+        is_named = bool(set(named) - {("min", "max"), ("left", "right")})
+        alike = (lower.meaning in TIMES) == (upper.meaning in TIMES) and not lower.has_flags
         if not named and not (alike and upper.index == lower.index + 1):
             continue
-        rows = [(a, None if b == inf else b) for a, b in zip(lower.values, upper.values, strict=True)]
+        rows = [(a, None if b == inf else b) for a, b in zip(lower.values, upper.values, strict=False)]
         closed = [(a, b) for a, b in rows if a is not None and b is not None]
-        if (None, None) in rows or any(a > b for a, b in closed) or (lower.has_flags and not named):
+        if not rows or (None, None) in rows or any(a > b for a, b in closed):
+            # Plainly named ends with a bad row are still ends, and reading them will name that row.
+            if ("lower", "upper") in named:
+                yield Interval(lower, upper, is_named, False)
             continue
         open_above = [b is None for _, b in rows]
+        is_open = any(open_above)
         # Columns of different sizes, such as hours and costs, are in order by accident.
         overlap = bool(closed) and max(a or 0 for a, _ in rows) >= min(b for _, b in closed)
-        explained = any(_explains(column, open_above) for column in [*free, *filter(None, [status])])
-        kin = bool(named or set(words(lower.name)) & set(words(upper.name)))
-        codes = status.codes if status else set()
+        explained = is_open and any(_explains(c, open_above) for c in [*free, *filter(None, [status])])
         is_shown = (
-            (any(open_above) and overlap and (bool(named) or explained or any(not a for a, _ in rows)))
-            or (any(open_above) and bool(named or codes >= {"left", "right"}) and explained)
+            (is_open and overlap and (bool(named) or explained or not all(a for a, _ in rows)))
+            or (explained and bool(named or codes >= {"left", "right"}))
             or (overlap and bool(codes & {"interval", "interval censored"}))
             or (not status and len(rows) > 2 and are_bins(lower, upper))
         )
-        is_named = bool(set(named) - {("min", "max"), ("left", "right")})
-        if named or is_shown or (kin and any(open_above)):
+        if named or is_shown or (is_open and set(words(lower.name)) & set(words(upper.name))):
             yield Interval(lower, upper, is_named, is_shown)
 
 
@@ -71,8 +71,8 @@ def are_bins(lower: Candidate, upper: Candidate) -> bool:
 
 def shares(columns: Sequence[Candidate]) -> Iterator[tuple[Candidate, Candidate]]:
     """Each (part, whole) that could count the failed among the inspected."""
-    counts = [column for column in _numeric(columns) if column.whole_numbers and column.amounts]
-    for part, whole in permutations(counts, 2):
+    counts = [c for c in columns if c.meaning is not Meaning.LABEL and c.whole_numbers and c.amounts]
+    for part, whole in permutations(counts[:_MAX_COLUMNS], 2):
         rows = list(zip(part.amounts, whole.amounts, strict=True))
         if not whole.has_flags and any(a < b for a, b in rows) and all(a <= b for a, b in rows):
             yield part, whole

@@ -13,7 +13,7 @@ from censfit.tables.inquiry import Unread, refusal
 from censfit.tables.sample.lifetimes import Bounds
 from censfit.tables.sample.units import Units
 from censfit.tables.values.dates import read_dates
-from censfit.tables.values.numbers import is_missing, whole_number
+from censfit.tables.values.numbers import is_missing, is_number, whole_number
 from censfit.tables.values.vocabulary import words
 
 _DAYS_IN_A_MONTH = 28
@@ -23,10 +23,15 @@ def read_chart(
     columns: Sequence[Column], sizes: Column | None, query: ParseQuery
 ) -> tuple[Units, Column, list[Column]]:
     """The units, and the columns of sizes and of returns."""
-    filled = [column for column in columns if not {"total", "sum"} & set(words(column.name))]
-    sizes = sizes or _sizes(filled)
-    labels = filled[0] if filled and filled[0] is not sizes else None
-    returns = filled[filled.index(sizes) + 1 :] if sizes in filled[:-1] else filled[1:-1]
+    wordy = [c for c in columns if not any(map(is_number, c.cells)) and not all(map(is_missing, c.cells))]
+    filled = [c for c in columns if c not in wordy and not {"total", "sum"} & set(words(c.name))]
+    sizes = sizes or _sizes(filled, is_labelled=columns[0] in wordy)
+    labels = next((column for column in (columns[0], *wordy) if column is not sizes), None)
+    returns = (
+        filled[filled.index(sizes) + 1 :]
+        if sizes in filled[:-1]
+        else [c for c in filled if c not in (sizes, labels)]
+    )
     table = [list(row) for row in zip(*map(_counts, returns), strict=True)]
     if len(returns) > 2 and len(table) > 1 and all((row[-1] or 0) == _total(row[:-1]) for row in table):
         returns, table = returns[:-1], [row[:-1] for row in table]
@@ -72,17 +77,13 @@ def _counts(column: Column) -> list[int | None]:
     return counts
 
 
-def _sizes(columns: Sequence[Column]) -> Column:
-    """The second column, unless another of the first three is the one that exceeds the returns after it."""
-    for at in (1, 0, 2):
-        rows = [list(map(whole_number, row)) for row in zip(*(c.cells for c in columns[at:]), strict=True)]
-        if len(columns) > at + 1 and all(
-            row[0] is not None and row[0] >= max(0, *filter(None, row)) for row in rows
-        ):
-            return columns[at]
-    raise refusal(
-        "No column has more units shipped than returned in every row. Name it with `count`.", "count"
-    )
+def _sizes(columns: Sequence[Column], *, is_labelled: bool) -> Column:
+    """The first column of numbers after the labels, which may be numbers too."""
+    if len(columns) < 2:
+        raise refusal("A Nevada chart needs a header, a column of units shipped, and the returns by period.")
+    rows = [list(map(whole_number, row)) for row in zip(*(c.cells for c in columns[1:]), strict=True)]
+    second_is_larger = all(size and size >= _total(returns) for size, *returns in rows)
+    return columns[1] if not is_labelled and columns[2:] and second_is_larger else columns[0]
 
 
 def _first_periods(

@@ -10,7 +10,8 @@ from censfit.tables.grid import Cell, Column, as_text, listed, quoted
 from censfit.tables.inquiry import refusal
 from censfit.tables.sample.lifetimes import Bounds
 from censfit.tables.values.dates import is_placeholder
-from censfit.tables.values.names import Meaning, censored_state, meaning_of
+from censfit.tables.values.hints import censored_state
+from censfit.tables.values.names import Meaning, meaning_of
 from censfit.tables.values.numbers import MISSING
 from censfit.tables.values.vocabulary import FLAGS, MARKS, STATES, State, code_of, says_running, words
 
@@ -34,14 +35,7 @@ def read_states(
         shown = _by_ends([codes[cell] for cell in column.cells], ends) if ends else None
         if shown == {}:
             return {}
-        if (
-            shown
-            and not states.keys() >= set(codes.values())
-            and all(
-                states.get(c, s) is s or (s is State.FAILED and states[c] is not State.RUNNING)
-                for c, s in shown.items()
-            )
-        ):
+        if shown and not any(_is_opposite(states.get(code, state), state) for code, state in shown.items()):
             states = shown | states
     if not states and present:
         raise refusal(
@@ -91,13 +85,9 @@ def _as_written(present: list[str], column: Column, *, holds_modes: bool) -> dic
     f_is_false = "t" in present or (present == ["f"] and one_is_failed is True)
     flags = FLAGS | {"f": False} if f_is_false else FLAGS
     if holds_modes and "0" not in present and not set(present) <= flags.keys():
-        # Modes may be lettered, so that C and S say nothing.
-        return dict.fromkeys(MISSING, State.RUNNING) | {
-            c: _state(
-                not _suggests_running(c) and not (c == "s" and "c" not in present and "r" not in present)
-            )
-            for c in present
-        }
+        # Modes may be lettered A, B, C, so of the letters only S can mean running.
+        states = {code: _state(code != "s" and not _suggests_running(code)) for code in present}
+        return dict.fromkeys(MISSING, State.RUNNING) | states
     if first in flags or first.lstrip("-").isdigit():
         is_explained = one_is_failed is not None and first in flags and present != ["f"]
         return {code: _state(flag == one_is_failed) for code, flag in flags.items()} if is_explained else {}
@@ -202,6 +192,10 @@ def _listed_codes(value: str | None, present: list[str]) -> set[str]:
     whole = code_of(value.strip())
     codes = {whole} if whole in present else {code_of(code.strip()) for code in value.split(",")}
     return {"" if code == "blank" and code not in present else code for code in codes}
+
+
+def _is_opposite(one: State, other: State) -> bool:
+    return (one is State.RUNNING) != (other is State.RUNNING)
 
 
 def _state(failed: bool) -> State:

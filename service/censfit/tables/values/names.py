@@ -3,7 +3,7 @@
 import re
 from enum import Enum, auto
 
-from censfit.tables.values.vocabulary import STATES, UNITS, State, phrases, words
+from censfit.tables.values.vocabulary import UNITS, phrases, words
 
 
 class Meaning(Enum):
@@ -38,12 +38,12 @@ class Meaning(Enum):
 
 STATUSES = (Meaning.STATUS, Meaning.FAILED, Meaning.CENSORED)
 
-_TIME_WORDS = phrases(
+TIME_WORDS = phrases(
     """time, times, life, lives, lifetime, lifetimes, age, duration, ttf, tbf, mileage, odometer, runtime,
     futime, nf, zeit, laufzeit, lebensdauer, betriebsstunden, temps, duree, tiempo, tempo"""
 )
 _NAMES = {
-    Meaning.TIME: _TIME_WORDS
+    Meaning.TIME: TIME_WORDS
     | phrases(
         """time to failure, times to failure, time to event, time failed, failure time, failure times,
         event time, survival time, state end time, time to f or s, operating time, time in service"""
@@ -98,52 +98,24 @@ _BOUNDS = (Meaning.ENTRY, Meaning.LOWER, Meaning.UPPER, Meaning.START, Meaning.E
 
 _COUNTING = phrases("number, numbers, no, nr, num, n, qty, quantity, count, counts, anzahl")
 _THINGS = phrases("units, items, parts, pieces, pcs, specimens, samples, subjects, devices, components")
-_FAILURES = phrases("failed, failing, failure, failures, fails, events, deaths, dead, died, ausfalle")
-_SUSPENSIONS = phrases(
+FAILURE_WORDS = phrases("failed, failing, failure, failures, fails, events, deaths, dead, died, ausfalle")
+SUSPENSION_WORDS = phrases(
     """suspended, suspension, suspensions, susp, censored, censorings, survivors, surviving, unfailed,
     runout, runouts, withdrawn, withdrawals"""
 )
 # Counts of what happened to one unit are covariates.
-_HISTORY = phrases(
+HISTORY_WORDS = phrases(
     "repairs, repair, overhauls, services, starts, start, inspections, visits, operations, prior, previous"
 )
 # Beside a unit of time, these make a date or a rate of it: Model Year, Hours per day.
 _NOT_AN_AGE = phrases("model, build, built, manufacture, manufactured, mfg, production, fiscal, birth, per")
-_GROUPS = phrases(
-    """site, plant, location, region, country, batch, lot, group, supplier, vendor, manufacturer, customer,
-    operator, shift, line, rig, machine, model, design, material, side, position, sex, gender, treatment,
-    replicate"""
-)
-_ONLY_OF_FAILURES = _FAILURES | phrases("fail, fault, defect, cause, removal, removed, ausfalldatum")
-END_WORDS = [
-    tuple(pair.split())
-    for pair in phrases(
-        """lower upper, low high, lo hi, lb ub, left right, min max, inf sup, inferior superior,
-        inferieur superieur, inferieure superieure, inferiore superiore, unter ober, unten oben"""
-    )
-]
-_CALENDAR = phrases("day, wk, week, month, yr, year")
-_GENERIC = phrases("x, result, value, values, data, observation")
-_LIFE = re.compile(
-    r"surv|follow ?up|life|leben|sobrev|superviv|sopravv|\bvi(?:da|e|ta)\b|to (?:fail|death|event)"
-    r"|^(?!down|lead|cycle|over|date|repair)[a-z]{1,8}time$"
-)
-_INSPECTED = re.compile(
-    r"inspe[ckz]|ispez|examin(?:ed|ad|es?\b|at[io]\b)|\btest(?:ed|ad|at|es?\b)|getestet|pruft|untersucht|checked|[ck]ontroll?(?:es?\b|ad|at|ier|ed)|ensa[iy]|revisad"
-)
-_CONCENTRATION = re.compile(
-    r"(?:\b|_)(?:pp[mbt]|[ck]on[cz]\b|[ck]on[cz]ent\w*|(?:[mµμunp]?(?:g|mol)|bq|cfu|iu|copies|[мн]к?г)"
-    r"(?:\s*/\s*|[ ._]per[ ._]|[._ ])\d*\s*(?:[mdµμu]?l|k?g|[cd]?m[3³]|м?л|кг))(?:\b|_)"
-)
-_SIDE = re.compile(r"\b(left|interval) ?cens|\bcens\w* (left|interval)\b")
-_BELOW_LIMIT = re.compile(r"\b(?:non ?detects?|bdl|blq|below (?:lod|loq|dl|detection|limit))\b")
 
 
 def meaning_of(name: str) -> Meaning | None:
     outside_brackets = re.sub(r"[(\[].*", "", name[:200]) or name
     whole = words(outside_brackets)
     joined = " ".join(whole)
-    if name.startswith("#") and joined in _FAILURES | _SUSPENSIONS:
+    if name.startswith("#") and joined in FAILURE_WORDS | SUSPENSION_WORDS:
         return _kind_of_count(name, whole)
     if joined == "n" and UNITS.keys() & set(words(name)):
         return Meaning.TIME
@@ -159,7 +131,7 @@ def meaning_of(name: str) -> Meaning | None:
         event = _MEANINGS.get(" ".join(w for w in whole if w not in ("date", "datum", "on", "of")))
         if event in _DATE_OF:
             return _DATE_OF[event]
-    rest = [word for word in whole if word not in UNITS and word not in _TIME_WORDS]
+    rest = [word for word in whole if word not in UNITS and word not in TIME_WORDS]
     if rest and all(len(word) == 1 for word in whole):
         return None
     if len(rest) < len(whole) and (bound := _MEANINGS.get(" ".join(rest))) in _BOUNDS:
@@ -172,7 +144,7 @@ def meaning_of(name: str) -> Meaning | None:
     stems = [word.rstrip("0123456789") for word in whole]
     # Before another word, "min" is a minimum.
     units = [stem for stem in stems[stems[:1] == ["min"] :] if stem in UNITS and len(stem) > 1]
-    is_age = bool(_TIME_WORDS & set(stems))
+    is_age = bool(TIME_WORDS & set(stems))
     if is_age or units:
         other = any(stem.startswith(("cens", "susp")) for stem in stems)
         return None if other or (not is_age and _NOT_AN_AGE & set(stems)) else Meaning.MENTIONS_TIME
@@ -191,95 +163,13 @@ def _kind_of_count(name: str, whole: list[str]) -> Meaning | None:
     is_count = (
         name.startswith("#") or _COUNTING & set(whole[:1]) or {"count", "qty", "quantity"} & set(whole[-1:])
     )
-    running = _SUSPENSIONS | {"running", "survived", "alive"}
-    if not is_count and not (whole and counted <= _THINGS | _FAILURES | running):
+    running = SUSPENSION_WORDS | {"running", "survived", "alive"}
+    if not is_count and not (whole and counted <= _THINGS | FAILURE_WORDS | running):
         return None
     if counted & running or {"not", "failed"} <= counted:
         return Meaning.SUSPENSION_COUNT if is_count or len(whole) > 1 else None
-    if counted & _FAILURES and counted <= _FAILURES | _THINGS:
+    if counted & FAILURE_WORDS and counted <= FAILURE_WORDS | _THINGS:
         return Meaning.FAILURE_COUNT
-    if counted & _HISTORY:
+    if counted & HISTORY_WORDS:
         return None
     return Meaning.COUNT if is_count and counted and counted <= _THINGS else Meaning.COUNT_OF_SOMETHING
-
-
-def is_weak_name(name: str) -> bool:
-    """Whether a name for a lifetime is as often a covariate's: age, week, result, repair time."""
-    found = set(words(re.sub(r"[(\[].*", "", name) or name))
-    telling = found & (_TIME_WORDS | UNITS.keys())
-    is_other = found & (_HISTORY | {"downtime"}) or found & {"age", "alter", "edad", "idade"}
-    if hints_at_life(name) or found & _FAILURES:
-        return False
-    return bool(is_other or (telling <= _CALENDAR if telling else found & _GENERIC))
-
-
-def hints_at_life(name: str) -> bool:
-    return bool(_LIFE.search(" ".join(words(name))))
-
-
-def names_the_lifetime(name: str) -> bool:
-    """Whether a name can hardly be anything else: `time`, `survtime` or `failure_time`."""
-    joined = "".join(words(re.sub(r"[(\[].*", "", name)))
-    return bool(re.fullmatch(r"(?:surv(?:ival)?|fail(?:ure)?|event|life|followup|fu|[sf])?time", joined))
-
-
-def are_ends(lower: str, upper: str, *ends: str) -> bool:
-    """Whether two names differ only in ends: Load lower and Load upper, Untergrenze and Obergrenze."""
-    first, second = " ".join(words(lower)), " ".join(words(upper))
-    return first != second and re.sub(rf"\b{ends[0]}", ends[1], first, count=1) == second
-
-
-def names_truncation(name: str) -> bool:
-    return bool(
-        re.search(
-            r"\btr[uo]n(?:ca|c\b|kier|qu)|\b(?:late|delayed) entry|^entry (?:flag|ind)", " ".join(words(name))
-        )
-    )
-
-
-def names_cutoff(name: str) -> bool:
-    found = [word for word in words(name) if word not in UNITS and word not in _TIME_WORDS]
-    return "".join(found) == "cutoff" or (names_truncation(name) and bool({"right", "upper"} & set(found)))
-
-
-def names_inspected(name: str) -> bool:
-    text = " ".join(words(name))
-    return bool(_INSPECTED.search(text)) and not set(text.split()) & (
-        _TIME_WORDS | UNITS.keys() | {"last", "inspection", "inspections", "inspector"}
-    )
-
-
-def names_concentration(name: str) -> bool:
-    return bool(_CONCENTRATION.search(name[:200].casefold()))
-
-
-def censored_state(header: str) -> State:
-    """What it is to be censored in a column such as `Left censored`."""
-    name = " ".join(words(header))
-    if "right" not in name and (side := _SIDE.search(name)):
-        return STATES[side[1] or side[2]]
-    return State.FAILED_BEFORE if _BELOW_LIMIT.search(name) else State.RUNNING
-
-
-def names_suspensions(name: str) -> bool:
-    """Whether a column or a heading is about running units alone."""
-    found = set(words(name))
-    is_time = found & {"cens", "censor", "censoring"} and found & (_TIME_WORDS | UNITS.keys())
-    is_about = found & _SUSPENSIONS or is_time or {"still", "running"} <= found
-    return bool(is_about and not found & (_FAILURES | {"left", "interval", "not", "no"}))
-
-
-def names_failure_detail(name: str) -> bool:
-    """Whether only a unit that has failed would have an entry, such as a failure's date or mode."""
-    found = words(name)
-    return bool(_ONLY_OF_FAILURES & set(found)) or found == ["mode"] or meaning_of(name) is Meaning.END_DATE
-
-
-def names_group(name: str) -> bool:
-    found = set(words(name)) - {"id", "no", "number", "name", "type", "code", "test"}
-    return bool(found) and found <= _GROUPS
-
-
-def names_one_unit(name: str) -> bool:
-    """Whether a column identifies single units, as a serial number does."""
-    return bool({"serial", "sn", "vin", "specimen", "subject", "patient"} & set(words(name)))
