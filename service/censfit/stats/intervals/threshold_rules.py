@@ -33,7 +33,9 @@ def _has_threshold(question: Question, samples: Samples, estimates: Estimates | 
 
 
 def _few_for_the_profile(question: Question, samples: Samples, estimates: Estimates) -> Array:
-    return samples.failures < 50
+    """Below these sizes some one-sided 95% bounds covered 90% or less. An unknown point is held still."""
+    simple = samples.is_right_censored and not question.model.points
+    return (samples.failures < (60 if simple else 200)) | bool(question.model.unknown_points)
 
 
 def _miscalibrated(question: Question, samples: Samples, estimates: Estimates) -> Array:
