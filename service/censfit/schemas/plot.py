@@ -1,6 +1,8 @@
 """A picture of one fit."""
 
-from typing import Literal
+from typing import Annotated, Literal
+
+from pydantic import Field
 
 from censfit.schemas.estimate import EstimateFields
 from censfit.schemas.models import ModelName
@@ -9,6 +11,7 @@ from censfit.schemas.samples import Sample
 PlotKind = Literal["probability", "survival", "hazard", "profile"]
 PlotFormat = Literal["svg", "png"]
 MEDIA_TYPES: dict[PlotFormat, str] = {"svg": "image/svg+xml", "png": "image/png"}
+TimeLabel = Annotated[str, Field(min_length=1, max_length=200)]
 
 
 class PlotRequest(EstimateFields):

@@ -1,5 +1,22 @@
-"""The routes that render reports."""
+"""The route that renders reports."""
 
+from censfit.schemas.report import MEDIA_TYPE, ReportRequest
 from censfit.tasks.operation import Operation
+from censfit.tasks.report import report
 
-OPERATIONS: list[Operation] = []
+# Made up.
+_LIFE_TEST = {"scheme": "type_ii", "failures": [310, 495, 610, 720, 830, 960, 1130, 1380], "n": 12}
+
+OPERATIONS = [
+    Operation(
+        name="render_report",
+        path="/v1/report",
+        tag="reports",
+        summary="Write an analysis up as one HTML file",
+        description="The file has no script and loads nothing. Equal requests give equal bytes.",
+        task=report,
+        request=ReportRequest,
+        response=(MEDIA_TYPE,),
+        example={"estimate": {"model": "weibull", "sample": _LIFE_TEST}, "time_label": "Hours"},
+    ),
+]

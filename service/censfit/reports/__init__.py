@@ -1,0 +1,1 @@
+"""Answers written up for people, as HTML."""
