@@ -2,11 +2,12 @@
 
 import { box, byId, markInvalid, sentence } from "./dom.js";
 
-/** A failure to explain to the user: a list of {pointer, detail}. */
+/** A failure to explain to the user: a list of {pointer, detail}. `more` is the whole problem document. */
 export class Problem extends Error {
-  constructor(detail, faults = []) {
+  constructor(detail, faults = [], more = {}) {
     super(detail);
     this.faults = faults.length ? faults : [{ pointer: "", detail }];
+    this.more = more;
   }
 }
 
@@ -14,7 +15,7 @@ export class Problem extends Error {
 export function problemBox(error, rowNumbers) {
   if (!(error instanceof Problem)) throw error;
   const lines = error.faults.slice(0, 5).map(({ pointer, detail }) => {
-    const row = rowNumbers?.[pointer.match(/^\/sample\/\w+\/(\d+)$/)?.[1]];
+    const row = rowNumbers?.[pointer.match(/^\/(?:sample\/\w+|modes|covariates\/\d+\/values)\/(\d+)$/)?.[1]];
     if (row) return sentence(`Row ${row}: ${detail}`);
     const needsPlace = pointer.startsWith("/sample/") || /^(Must|This field)/.test(detail);
     return sentence(needsPlace ? `${pointer.slice(1).replaceAll("/", " › ")}: ${detail}` : detail);
@@ -24,7 +25,7 @@ export function problemBox(error, rowNumbers) {
 
 const key = () => byId("key").value.trim();
 
-/** The answer as JSON, or as a Blob if it is an image. */
+/** The answer as JSON, or as a Blob if it is a file. */
 export async function call(path, { json, body = JSON.stringify(json), signal } = {}) {
   if (/[^!-~]/.test(key())) throw new Problem("An API key has no spaces or accents. Check the one you gave.");
   const headers = { "Content-Type": json ? "application/json" : "application/octet-stream" };
@@ -41,7 +42,7 @@ export async function call(path, { json, body = JSON.stringify(json), signal } =
     markInvalid(byId("key"));
     throw new Problem(key() ? "The server refused this API key." : "This server needs an API key.");
   }
-  throw new Problem(answer.detail ?? `The service answered with status ${response.status}.`, answer.errors);
+  throw new Problem(answer.detail ?? `The service answered with status ${response.status}.`, answer.errors, answer);
 }
 
 /** Runs one job at a time: a new one cancels the last, whose outcome is then never shown. */

@@ -53,6 +53,14 @@ export function offer(select, choices) {
   select.value = usable.includes(chosen) ? chosen : usable[0];
 }
 
+export function button(label, onClick, kind = "") {
+  const node = element("button", { type: "button", class: kind }, label);
+  node.addEventListener("click", onClick);
+  return node;
+}
+
+export const labelOf = (field) => field.closest("label").firstChild.textContent.trim();
+
 export function markInvalid(field) {
   field.setAttribute("aria-invalid", "true");
   field.closest("details")?.setAttribute("open", "");

@@ -1,16 +1,18 @@
 // Joins the cards together.
 
-import { Latest, Problem, asCurl, call, problemBox } from "./api.js";
-import { currentSample, knownRowNumbers, knownSample, loadText, startData } from "./data.js";
+import { ANALYSES, chooseAnalysis, chosenAnalysis, offerAnalyses, routeOf, showControls, usesData } from "./analyses.js";
+import { Latest, asCurl, call, problemBox } from "./api.js";
+import { applyUse } from "./covariates.js";
+import { currentData, knownData, loadText, startData } from "./data.js";
 import { byId, clearInvalid } from "./dom.js";
-import { describeFit } from "./estimates.js";
 import { showPlot } from "./plot.js";
 import { showRanking } from "./ranking.js";
-import { applySettings, hasModels, markPointer, readSettings, refresh, setCatalogue } from "./settings.js";
+import { offerReport, renderResults } from "./report.js";
+import { applySettings, hasModels, markPointer, setCatalogue } from "./settings.js";
 
 const fitter = new Latest();
 let settingsAreAnExamples = false;
-const refreshSettings = () => refresh(knownSample()?.scheme);
+const refreshSettings = () => showControls(knownData());
 
 async function loadModels() {
   if (!hasModels()) setCatalogue(...(await Promise.all([call("v1/models"), call("openapi.json")])));
@@ -23,56 +25,57 @@ function connect() {
   return loadModels().catch((error) => byId("service-problem").replaceChildren(problemBox(error)));
 }
 
-async function currentRequest() {
+/** The chosen analysis's name and request, with what a report says of the data. */
+async function currentJob() {
   clearInvalid(byId("settings"));
   await loadModels();
-  const sample = await currentSample();
-  if (!sample) {
-    const isEmpty = !byId("reading").hasChildNodes();
-    if (isEmpty) throw new Problem("Give some data first, or try an example.");
-    throw new Problem("The data could not be read. The note under it says why.");
-  }
-  const { model, fields } = readSettings();
-  return { model, path: `v1/estimate/${model}`, json: { ...fields, sample } };
+  const data = usesData(chosenAnalysis()) ? await currentData() : {};
+  // The reading may have changed the choice.
+  const name = chosenAnalysis();
+  const time_label = byId("time_label").value.trim() || data.timeLabel?.slice(0, byId("time_label").maxLength);
+  return { name, request: ANALYSES[name].request(data), time_label, source: data.source };
 }
 
 function fit({ focus }) {
-  byId("progress").textContent = "Fitting…";
-  byId("problem").replaceChildren();
-  byId("results").classList.add("stale");
-  const job = async (signal) => {
-    const request = await currentRequest();
-    return { ...request, answer: await call(request.path, { json: request.json, signal }) };
+  markStale();
+  byId("progress").textContent = "Working…";
+  const run = async (signal) => {
+    const job = await currentJob();
+    return [job, await renderResults(job, signal)];
   };
-  return fitter.run(job, (result) => showResults(result, focus), showProblem);
+  return fitter.run(run, ([job, results]) => showResults(job, results, focus), showProblem);
 }
 
-function showResults({ model, json, answer }, focus) {
+function showResults(job, results, focus) {
   byId("progress").textContent = "";
   byId("welcome").hidden = true;
   byId("results").hidden = false;
   byId("results").classList.remove("stale");
-  byId("estimates").replaceChildren(...describeFit(answer));
-  showPlot(model, json, answer);
-  showRanking(model, json, chooseModel);
+  byId("estimates").replaceChildren(results);
+  offerReport(job);
+  showPlot(job);
+  byId("ranking-card").hidden = job.name !== "estimate";
+  if (job.name === "estimate") showRanking(job.request, chooseModel);
   if (!focus) return;
-  byId("estimates").focus({ preventScroll: true });
-  byId("estimates").scrollIntoView({ block: "nearest" });
+  byId("answer").focus({ preventScroll: true });
+  byId("answer").scrollIntoView({ block: "start" });
 }
 
 function showProblem(error) {
   byId("progress").textContent = "";
   byId("results").hidden = true;
-  byId("problem").replaceChildren(problemBox(error, knownRowNumbers()));
+  byId("problem").replaceChildren(problemBox(error, knownData()?.source?.row_numbers));
   byId("problem").scrollIntoView({ block: "nearest" });
   for (const { pointer } of error.faults) markPointer(pointer);
+  error.more.field?.focus();
 }
 
 /** Results must never pass for those of the data or settings now on screen. */
 function markStale() {
   fitter.cancel();
+  offerReport(null);
   byId("results").classList.add("stale");
-  byId("progress").textContent = byId("results").hidden ? "" : "These results are out of date. Press Fit.";
+  byId("progress").textContent = byId("results").hidden ? "" : "These results are out of date.";
   byId("problem").replaceChildren();
   byId("copied").textContent = "";
   byId("curl").hidden = true;
@@ -82,15 +85,14 @@ function chooseModel(model) {
   byId("model").value = model;
   byId("method").value = "mle";
   refreshSettings();
-  markStale();
   fit({ focus: true });
 }
 
 async function copyCurl() {
   const field = byId("curl");
   try {
-    const { path, json } = await currentRequest();
-    field.value = asCurl(path, json);
+    const { name, request } = await currentJob();
+    field.value = asCurl(...routeOf(name, request));
   } catch (error) {
     return showProblem(error);
   }
@@ -111,30 +113,45 @@ async function offerExamples() {
   picker.append(...examples.map(({ title }, index) => new Option(title, index)));
   picker.addEventListener("change", async () => {
     if (!picker.value) return;
-    const { model, data, settings } = examples[picker.value];
+    const chosen = picker.value;
+    const { analysis, data, roles, reading, settings } = examples[chosen];
     await connect();
-    loadText(data);
-    if (hasModels()) applySettings(model, settings);
+    loadText(data, roles, reading);
+    await currentData().catch(() => {});
+    if (picker.value !== chosen) return;
+    chooseAnalysis(analysis);
+    if (hasModels()) applySettings(settings, refreshSettings);
+    applyUse(settings.predict?.at?.[0]);
     settingsAreAnExamples = hasModels();
     // The focus stays, so that the arrow keys can go on through the list.
     fit({ focus: false });
   });
 }
 
-/** A paper's fixed shape must not be applied to the user's own data unasked. */
-function dropExampleSettings() {
-  if (settingsAreAnExamples) applySettings("weibull", {});
+/** An example's settings, such as a paper's fixed shape, must not be applied to the user's own data unasked. */
+function onReplace() {
+  offerAnalyses({});
+  byId("time_label").value = "";
+  if (settingsAreAnExamples || !usesData(chosenAnalysis())) chooseAnalysis("estimate");
+  if (settingsAreAnExamples) applySettings({}, refreshSettings);
   settingsAreAnExamples = false;
+  refreshSettings();
 }
 
-startData({ onChange: markStale, onReplace: dropExampleSettings, onSample: refreshSettings });
+function onRead() {
+  if (knownData()) offerAnalyses(knownData());
+  refreshSettings();
+}
+
+startData({ onChange: markStale, onReplace, onRead });
+refreshSettings();
 byId("settings").addEventListener("input", ({ target }) => {
   if (target.id === "key") return;
   settingsAreAnExamples = false;
   markStale();
 });
 byId("settings").addEventListener("change", ({ target }) => {
-  if (target instanceof HTMLSelectElement) refreshSettings();
+  if (target.matches("select, [type=radio]")) refreshSettings();
 });
 byId("key").addEventListener("change", connect);
 byId("copy").addEventListener("click", copyCurl);

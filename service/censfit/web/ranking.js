@@ -1,14 +1,14 @@
 // The Model ranking card.
 
 import { Latest, call, problemBox } from "./api.js";
-import { byId, element, figure, spaced, table } from "./dom.js";
+import { button, byId, element, figure, spaced, table } from "./dom.js";
 
 const ranker = new Latest();
 const EXPLANATION =
   "Each model is fitted by maximum likelihood with all its parameters free. One that is within about 2 of the " +
   "best describes these data about as well. Choose a model to see its fit.";
 
-export function showRanking(model, { sample, truncation, fixed = {} }, onChoose) {
+export function showRanking({ model, sample, truncation, fixed = {} }, onChoose) {
   // A truncation point belongs to the data. Other known parameters belong to one model.
   const points = Object.entries(fixed).filter(([name]) => name.endsWith("_truncation"));
   const json = {
@@ -31,8 +31,7 @@ export function showRanking(model, { sample, truncation, fixed = {} }, onChoose)
 function rankingTable(ranking, model, onChoose) {
   const fixed = (value) => value?.toFixed(2) ?? "–";
   const rows = ranking.map((fit) => {
-    const choose = element("button", { type: "button", class: "link" }, fit.model);
-    choose.addEventListener("click", () => onChoose(fit.model));
+    const choose = button(fit.model, () => onChoose(fit.model), "link");
     if (fit.error) return [choose, fit.error.detail];
     if (fit.no_estimate) return [choose, `no estimate: ${spaced(fit.no_estimate.reason)}`];
     const behind = fit.aicc === null ? null : fit.aicc - ranking[0].aicc;
