@@ -3,15 +3,17 @@
 import io
 import textwrap
 import threading
+import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 
 import matplotlib
 import matplotlib.style
+import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from censfit.schemas.plot import PlotFormat
+from censfit.schemas.plot import PlotFields, PlotFormat
 
 # Blue and orange stay apart under the common kinds of colour blindness.
 FIT, LIMIT, DATA, MUTED = "#1763b8", "#c25400", "#1c2430", "#5d6877"
@@ -39,45 +41,99 @@ _STYLE = {
     "svg.hashsalt": "censfit",
 }
 # In inches.
-_WIDTH, _AXES_HEIGHT, _LEFT, _RIGHT, _EDGE, _LINE, _DIGIT = 8.0, 4.1, 0.52, 0.35, 0.2, 0.19, 0.09
-_LINE_LENGTH = 108
+_SIZES = {"standard": (8.0, 4.1), "narrow": (4.0, 3.2)}
+"""The width of the page and the height of the axes."""
+_LEFT, _EDGE_SHARE, _LINE, _TITLE_LINE, _DIGIT = 0.45, 1 / 40, 0.19, 0.25, 0.09
+_LETTER, _TITLE_LETTER, _LEGEND_KEY = 0.07, 0.118, 0.62
 _DOTS_PER_INCH = 150
 _settings_lock = threading.Lock()
 
 
+class _Page(Figure):
+    def __init__(self, look: PlotFields) -> None:
+        super().__init__(figsize=_SIZES[look.size])
+        self.look = look
+
+
 @contextmanager
-def styled_axes() -> Iterator[Axes]:
+def styled_axes(look: PlotFields | None = None) -> Iterator[Axes]:
     """matplotlib's settings are global, and a Dask worker may run tasks in threads."""
-    with _settings_lock, matplotlib.style.context(["default", _STYLE]):
-        yield Figure().add_subplot()
+    with _settings_lock, matplotlib.style.context(["default", _STYLE]), warnings.catch_warnings():
+        # Users' text may be in a script that the font lacks. An SVG leaves its glyphs to the viewer.
+        warnings.filterwarnings("ignore", "Glyph|Matplotlib currently does not support", UserWarning)
+        yield _Page(look or PlotFields()).add_subplot()
+
+
+def _page_of(axes: Axes) -> _Page:
+    assert isinstance(axes.figure, _Page)
+    return axes.figure
+
+
+def room(axes: Axes) -> float:
+    """The page's width, as a share of the standard one."""
+    return float(_page_of(axes).get_figwidth() / _SIZES["standard"][0])
+
+
+def time_label(axes: Axes, pattern: str = "{}", unnamed: str | None = None) -> str:
+    """The caller's name for time, in a pattern."""
+    name = _page_of(axes).look.time_label
+    if name is None:
+        return unnamed or pattern.format("Time")
+    return pattern.format(shortened(name, int(70 * room(axes))))
+
+
+def plain(text: str) -> str:
+    """XML has no place for control characters."""
+    return "".join(c if c.isprintable() or c == "\N{NO-BREAK SPACE}" else ascii(c)[1:-1] for c in text)
+
+
+def shortened(text: str, longest: int) -> str:
+    text = plain(text)
+    return text if len(text) <= longest else text[: longest - 1] + "…"
 
 
 def render(axes: Axes, title: str, subtitles: list[str], notes: list[str], format: PlotFormat) -> bytes:
     """The page grows to hold the text, so the axes always have one height."""
-    figure = axes.figure
-    assert isinstance(figure, Figure)
-    above, below = _wrapped(subtitles), _wrapped(notes)
-    entries = len(axes.get_legend_handles_labels()[0])
-    columns = 2 if entries == 4 else 3
-    top = _EDGE + 0.42 + _LINE * len(above)
-    legend_top = _EDGE + _LINE * len(below) + 0.22 * -(-entries // columns) + 0.08
-    bottom = legend_top + 0.6
-    height = top + _AXES_HEIGHT + bottom
-    figure.set_size_inches(_WIDTH, height)
-    left = _LEFT + _DIGIT * max([4, *(len(label.get_text()) for label in axes.get_yticklabels())])
-    axes.set_position((left / _WIDTH, bottom / height, 1 - (left + _RIGHT) / _WIDTH, _AXES_HEIGHT / height))
+    figure = _page_of(axes)
+    width, axes_height = _SIZES[figure.look.size]
+    edge = _EDGE_SHARE * width
+    inner = width - 2 * edge
+    titles = _wrapped([title], inner / _TITLE_LETTER)
+    above, below = _wrapped(subtitles, inner / _LETTER), _wrapped(notes, inner / _LETTER)
+    handles, labels = axes.get_legend_handles_labels()
+    labels = [shortened(label, int((inner - _LEGEND_KEY / 2) / _LETTER)) for label in labels]
+    columns = _legend_columns(labels, inner)
+    left = (
+        edge + _LEFT - 0.13 + _DIGIT * max([4, *(len(label.get_text()) for label in axes.get_yticklabels())])
+    )
+    axes_width = width - left - edge - 0.15
+    across, up = (
+        _wrapped([axes.get_xlabel()], axes_width / 0.075),
+        _wrapped([axes.get_ylabel()], axes_height / 0.075),
+    )
+    axes.set(xlabel="\n".join(across), ylabel="\n".join(up))
+    left, axes_width = left + _LINE * len(up[1:]), axes_width - _LINE * len(up[1:])
+
+    heading = edge + _TITLE_LINE * len(titles)
+    legend_top = edge + _LINE * len(below) + 0.22 * -(-len(labels) // columns) + 0.08
+    bottom = legend_top + 0.6 + _LINE * len(across[1:])
+    height = heading + _LINE * len(above) + 0.17 + axes_height + bottom
+    figure.set_size_inches(width, height)
+    axes.set_position((left / width, bottom / height, axes_width / width, axes_height / height))
 
     def write(inches_up: float, text: str, size: float, colour: str, weight: str = "normal") -> None:
-        figure.text(_EDGE / _WIDTH, inches_up / height, text, size=size, color=colour, weight=weight)
+        figure.text(edge / width, inches_up / height, text, size=size, color=colour, weight=weight)
 
-    write(height - _EDGE - 0.16, title, 13, DATA, "bold")
+    for line, text in enumerate(titles):
+        write(height - edge - 0.16 - _TITLE_LINE * line, text, 13, DATA, "bold")
     for line, text in enumerate(above, 1):
-        write(height - _EDGE - 0.22 - _LINE * line, text, 9.2, MUTED)
+        write(height - heading + 0.03 - _LINE * line, text, 9.2, MUTED)
     for line, text in enumerate(reversed(below)):
-        write(_EDGE + _LINE * line, text, 9, DATA)
-    if entries:
+        write(edge + _LINE * line, text, 9, DATA)
+    if labels:
+        anchor = (0.5, legend_top / height)
         figure.legend(
-            loc="upper center", bbox_to_anchor=(0.5, legend_top / height), ncols=columns, borderaxespad=0
+            handles, labels, loc="upper center", bbox_to_anchor=anchor, ncols=columns, borderaxespad=0
         )
 
     stream = io.BytesIO()
@@ -87,5 +143,14 @@ def render(axes: Axes, title: str, subtitles: list[str], notes: list[str], forma
     return stream.getvalue()
 
 
-def _wrapped(paragraphs: list[str]) -> list[str]:
-    return [line for paragraph in paragraphs for line in textwrap.wrap(paragraph, _LINE_LENGTH)]
+def _legend_columns(labels: list[str], inches: float) -> int:
+    """The most that fit. matplotlib fills one column after another."""
+    for columns in range(2 if len(labels) == 4 else 3, 1, -1):
+        parts = np.array_split([len(label) for label in labels], columns)
+        if sum(_LEGEND_KEY + _LETTER * part.max(initial=0) for part in parts) <= inches + _LEGEND_KEY / 3:
+            return columns
+    return 1
+
+
+def _wrapped(paragraphs: list[str], letters: float) -> list[str]:
+    return [line for paragraph in paragraphs for line in textwrap.wrap(plain(paragraph), int(letters))]

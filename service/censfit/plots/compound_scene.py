@@ -47,8 +47,12 @@ class CompoundScene(Scene):
     lines: list[tuple[str, Law | Compound]]
     """Other laws to draw, with their labels."""
 
+    @property
+    def found(self) -> bool:
+        return self.compound is not None
+
     @cached_property
-    def law(self) -> Any:
+    def seen_law(self) -> Any:
         """The late entrants' head start needs only its survival function."""
         return self.compound
 

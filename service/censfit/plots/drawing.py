@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from censfit.plots import hazard, probability, profile, survival
 from censfit.plots.canvas import render, styled_axes
 from censfit.plots.scene import Scene
-from censfit.schemas.plot import PlotFormat, PlotKind
+from censfit.schemas.plot import PlotFields, PlotKind
 from censfit.stats.laws.model import LEFT, RIGHT
 from censfit.stats.numerics.arrays import quietly
 
@@ -20,13 +20,13 @@ _ENDS = {LEFT: "starts at", RIGHT: "ends at"}
 
 
 @quietly
-def draw(scene: Scene, kind: PlotKind, format: PlotFormat) -> bytes:
+def draw(scene: Scene, kind: PlotKind, look: PlotFields) -> bytes:
     name, draw_kind = _KINDS[kind]
     title = f"{name}: {scene.procedure.model.family.name}" + ("" if scene.found else ", no estimate")
-    with styled_axes() as axes:
+    with styled_axes(look) as axes:
         notes = draw_kind(axes, scene)
         axes.set(xlim=(0, 1), ylim=(0, 1))
-        return render(axes, title, _subtitles(scene), _remarks(scene) + notes, format)
+        return render(axes, title, _subtitles(scene), _remarks(scene) + notes, look.format)
 
 
 def _subtitles(scene: Scene) -> list[str]:
@@ -40,7 +40,7 @@ def _subtitles(scene: Scene) -> list[str]:
         facts.append(f"truncation {model.truncation}")
     # The spaces within an entry are unbreakable.
     values = [entry.replace(" ", "\N{NO-BREAK SPACE}") for entry in _values(scene)]
-    lead = "" if scene.found or not values else f"{scene.law_label}: "
+    lead = "" if scene.found or not values else f"{scene.limit_name}: "
     return [" · ".join(facts), lead + " · ".join(values)]
 
 
@@ -66,4 +66,11 @@ def _remarks(scene: Scene) -> list[str]:
         )
     if (failed := analysis.refits_without_estimate[0]) is not None and failed.total():
         notes.append(f"{failed.total()} of the {analysis.refits[0]} bootstrap refits had no estimate.")
+    if scene.of_parent:
+        notes.append(
+            "This is the parent law, before truncation. The data are placed by the shares that it puts "
+            "beyond the truncation points, which they cannot check."
+        )
+    elif scene.lacks_parent:
+        notes.append("The parent law is not determined, so the truncated law is drawn, without a band.")
     return notes + [warning.message for warning, where in analysis.estimates.warnings.items() if where[0]]

@@ -4,12 +4,13 @@ import numpy as np
 from matplotlib.axes import Axes
 from scipy.special import digamma
 
-from censfit.plots.canvas import DATA, MUTED
+from censfit.plots.canvas import DATA, MUTED, time_label
 from censfit.plots.grids import time_range
-from censfit.plots.marks import draw_law, draw_rug, draw_truncation
+from censfit.plots.marks import draw_band, draw_law, draw_rug, draw_truncation
 from censfit.plots.scales import Scale
 from censfit.plots.scene import Scene
 from censfit.stats.data.nonparametric.kaplan_meier import is_ranked, risk_sets
+from censfit.stats.laws.law import Law
 from censfit.stats.laws.model import LEFT
 from censfit.stats.numerics.arrays import Array
 
@@ -20,16 +21,22 @@ _FEW = 1e6
 
 
 def draw(axes: Axes, scene: Scene) -> list[str]:
-    sample = scene.sample
-    x = Scale(*time_range(sample, scene.procedure.model))
+    sample, predictions = scene.sample, scene.procedure.predictions
+    assert predictions is not None
+    x = Scale(*time_range(sample, scene.procedure.model, predictions.parent))
     edges, rates = observed_hazard(scene)
     across, curve = np.linspace(0, 1, _CURVE_POINTS + 1)[1:], np.empty(0)
     if scene.law is not None:
-        time = x.values(across)
-        curve = np.exp(scene.law.log_pdf(time) - scene.law.log_sf(time))
+        curve = _rate(scene.law, x.values(across))
+    nodes = np.array(predictions.hazards)
+    # Outside the law's support there is no hazard to bound.
+    inside = np.ones(len(nodes), bool) if scene.law is None else np.isfinite(np.log(_rate(scene.law, nodes)))
+    nodes, band = nodes[inside], scene.band[:, inside]
     # A hazard may be infinite at either end, so its highest stretch is allowed off the page.
-    finite = curve[np.isfinite(curve)]
-    top = min(finite.max(), 1.6 * np.quantile(finite, 0.9)) if len(finite) else 0.0
+    top = _most_of(curve)
+    if scene.band_confidence and (known := np.isfinite(band[1])).any():
+        upper = _most_of(np.interp(across, x(nodes[known]), band[1, known]))
+        top = np.clip(upper, top, 2 * top or np.inf)
     # So is a bin that is too narrow to see.
     visible = np.diff(x(edges)) > _THIN if len(rates) else slice(None)
     top = 1.08 * max(top, rates[visible].max(initial=0))
@@ -39,14 +46,24 @@ def draw(axes: Axes, scene: Scene) -> list[str]:
         label = "Observed, averaged in bins"
         axes.stairs(y(rates), x(edges), baseline=float(y(0.0)), fill=True, color=MUTED, alpha=0.12)
         axes.stairs(y(rates), x(edges), baseline=None, color=DATA, linewidth=1.2, label=label)
+    notes = draw_band(axes, scene, x(nodes), y(band), sideways=False, extremes=np.array([y(0.0), 2]))
     if scene.law is not None:
         draw_law(axes, scene, across, y(curve))
     draw_rug(axes, x(sample.right.time[sample.right.count > 0]), "Still working")
     draw_rug(axes, x(sample.exact.time[sample.exact.count > 0]), "Failures", "x", DATA)
     draw_truncation(axes, scene, x)
-    x.mark(axes.xaxis, "Time")
+    x.mark(axes.xaxis, time_label(axes))
     y.mark(axes.yaxis, "Hazard (failures per unit of time at risk)")
-    return scene.steps_notes()
+    return notes + scene.steps_notes()
+
+
+def _rate(law: Law, time: Array) -> Array:
+    return np.exp(law.log_pdf(time) - law.log_sf(time))
+
+
+def _most_of(curve: Array) -> float:
+    finite = curve[np.isfinite(curve)]
+    return float(min(finite.max(), 1.6 * np.quantile(finite, 0.9))) if len(finite) else 0.0
 
 
 def observed_hazard(scene: Scene) -> tuple[Array, Array]:
@@ -73,6 +90,8 @@ def observed_hazard(scene: Scene) -> tuple[Array, Array]:
         time, cumulative = np.append(time, steps.last_alive), np.append(cumulative, cumulative[-1])
     if len(time) < 2:
         return np.empty(0), np.empty(0)
+    if scene.of_parent:
+        cumulative = -scene.placed(scene.log_survival_to(float(steps.origin[0]))[0] - cumulative)
     bins = int(np.clip(1.5 * np.cbrt(scene.sample.failures[0]), 1, _MOST_BINS))
     progress = np.linspace(0, 2, len(time)) + (time / 2 - time[0] / 2) / (time[-1] / 2 - time[0] / 2)
     chosen = np.searchsorted(progress, np.linspace(0, 3, bins + 1)[1:-1], "right") - 1

@@ -29,11 +29,10 @@ def draw_band(
     axes: Axes, scene: Scene, along: Array, bounds: Array, *, sideways: bool, extremes: Array | None = None
 ) -> list[str]:
     """`bounds` has a lower and an upper row. A side without bounds is open, and shaded to its extreme."""
-    method = scene.analysis.interval_method[0]
-    if method is None:
+    if (confidence := scene.band_confidence) is None:
         return []
     asked = np.zeros(2, bool)
-    asked[method.confidence(scene.procedure).bounded_sides] = True
+    asked[confidence.bounded_sides] = True
     known = np.isfinite(along) & ~np.isnan(bounds[asked]).any(0)
     notes = [] if known.all() else ["The band is left out where its bounds could not be computed."]
     distinct = known & (np.diff(along, prepend=-np.inf) > 1e-9)
@@ -45,9 +44,10 @@ def draw_band(
     lower, upper = PchipInterpolator(nodes, edges, axis=1)(fine)
     gap = np.interp(fine, along[distinct | ~known], ~known[distinct | ~known]) > 0
     fill = axes.fill_betweenx if sideways else axes.fill_between
-    fill(fine, lower, upper, where=~gap, color=FIT, alpha=0.14, linewidth=0, label=scene.band_label)
+    colour = FIT if scene.found or not scene.values else LIMIT
+    fill(fine, lower, upper, where=~gap, color=colour, alpha=0.14, linewidth=0, label=scene.band_label)
     for edge in np.where(gap, np.nan, [lower, upper])[asked]:
-        axes.plot(*((edge, fine) if sideways else (fine, edge)), color=FIT, alpha=0.45, linewidth=0.7)
+        axes.plot(*((edge, fine) if sideways else (fine, edge)), color=colour, alpha=0.45, linewidth=0.7)
     return notes
 
 

@@ -6,8 +6,8 @@ from typing import NamedTuple
 import numpy as np
 from matplotlib.axes import Axes
 
-from censfit.plots.canvas import DATA
-from censfit.plots.grids import recorded_times
+from censfit.plots.canvas import DATA, room, time_label
+from censfit.plots.grids import OUTER_NODES, recorded_times
 from censfit.plots.marks import draw_band, draw_law, draw_rug, draw_truncation, thinned
 from censfit.plots.scales import Scale, mark_axis
 from censfit.plots.scene import Scene
@@ -49,11 +49,11 @@ def draw(axes: Axes, scene: Scene) -> list[str]:
     predictions = scene.procedure.predictions
     assert predictions is not None
     band_height = paper.z_at_hazard(-np.log1p(-np.array(predictions.quantiles)))
-    height = paper.z_at_hazard(points.hazard)
+    height = paper.z_at_hazard(-scene.placed(-points.hazard))
     shown = np.isfinite(height) & ((points.start > shift) | (not log))
     start, end, height = points.start[shown] - shift, points.end[shown] - shift, height[shown]
 
-    y = Scale.around(np.append(_cropped(band_height, height), height), margin=0.02)
+    y = height_scale(band_height, height, follow_data=scene.of_parent)
     line_height = paper.z_at_hazard(np.array([0.0, np.inf])).clip(y.low, y.high)
     line = paper.time(line_height) - shift
     x = _time_scale(scene, recorded_times(scene.sample) - shift, line, log)
@@ -67,7 +67,7 @@ def draw(axes: Axes, scene: Scene) -> list[str]:
     right = scene.sample.right
     draw_rug(axes, x(right.time[right.count > 0] - shift), "Still working")
     draw_truncation(axes, scene, x, shift)
-    x.mark(axes.xaxis, f"Time − location ({shift:.6g})" if shift else "Time")
+    x.mark(axes.xaxis, time_label(axes, f"{{}} − location ({shift:.6g})" if shift else "{}"))
     _mark_probabilities(axes, paper, y)
     if not shown.all():
         notes.append("Points at which the law has 0% or 100% failed have no place on this paper.")
@@ -83,11 +83,16 @@ def _blank_paper(scene: Scene) -> Law:
     return Law.of(model.family, given)
 
 
-def _cropped(band_height: Array, height: Array) -> Array:
-    """Where few units failed, most of the paper above them would be empty."""
-    if len(height) < 2:
-        return band_height
-    return np.minimum(band_height, height.max() + max(np.ptp(height), 0.25 * np.ptp(band_height)))
+def height_scale(band_height: Array, height: Array, *, follow_data: bool = False) -> Scale:
+    """Holds the points, and ends within the band's outer nodes, so that the band reaches the frame."""
+    inner = band_height[OUTER_NODES:-OUTER_NODES]
+    if len(height) >= 2:
+        # Where few units failed, most of the paper above them would be empty.
+        spare = max(np.ptp(height), 0.25 * np.ptp(inner))
+        inner = np.clip(inner, height.min() - spare if follow_data else -np.inf, height.max() + spare)
+    frame = Scale.around(np.append(inner, height), margin=0.02)
+    reach = Scale.around(np.append(band_height, height), margin=0)
+    return Scale(max(frame.low, reach.low), min(frame.high, reach.high))
 
 
 def _time_scale(scene: Scene, times: Array, line: Array, log: bool) -> Scale:
@@ -152,6 +157,8 @@ def _draw_points(axes: Axes, start: Array, end: Array, y: Array, label: str) -> 
 def _mark_probabilities(axes: Axes, paper: Law, y: Scale) -> None:
     ticks: dict[float, str] = {}
     for share, position in zip(_TICKS, y(paper.z_at_hazard(-np.log1p(-_TICKS))).tolist(), strict=True):
-        if 0 <= position <= 1 and all(abs(position - other) > _TICK_GAP for other in ticks):
+        if 0 <= position <= 1 and all(
+            abs(position - other) > _TICK_GAP / room(axes) ** 0.3 for other in ticks
+        ):
             ticks[position] = f"{100 * share:.14g}" if 1 - share > 1e-8 else f"100−{100 * (1 - share):.0e}"
     mark_axis(axes.yaxis, "Failed (%)", np.array(list(ticks)), list(ticks.values()))

@@ -6,6 +6,7 @@ import numpy as np
 from matplotlib.axis import Axis
 from matplotlib.ticker import MaxNLocator
 
+from censfit.plots.canvas import room
 from censfit.stats.numerics.arrays import Array
 
 _OFF_THE_PAGE = 50.0
@@ -45,7 +46,8 @@ class Scale:
         major, minor = self._ticks()
         major, minor = (ticks[np.abs(self(ticks) - 0.5) <= 0.5 + 1e-9] for ticks in (major, minor))
         labels = _distinct_labels(major)
-        every = 1 if axis.axis_name == "y" else 1 + sum(len(text) + 2 for text in labels) // 80  # type: ignore[attr-defined]
+        letters = int(90 * room(axis.axes)) - 10
+        every = 1 if axis.axis_name == "y" else 1 + sum(len(text) + 2 for text in labels) // letters  # type: ignore[attr-defined]
         mark_axis(axis, label, self(major)[::every], labels[::every])
         axis.set_ticks(self(minor), minor=True)
         axis.grid(True, which="minor", color="#f1f3f6")

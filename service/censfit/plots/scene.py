@@ -6,13 +6,24 @@ from functools import cached_property
 import numpy as np
 
 from censfit.stats.analysis import Analysis
+from censfit.stats.analysis.limit_laws import PARENT_NOT_DETERMINED
 from censfit.stats.analysis.procedure import Procedure
 from censfit.stats.data.nonparametric import estimate_steps
 from censfit.stats.data.nonparametric.kaplan_meier import is_ranked
 from censfit.stats.data.nonparametric.steps import Steps, entries
 from censfit.stats.data.samples import Samples
+from censfit.stats.intervals.method import Confidence, IntervalMethod
+from censfit.stats.intervals.zero_failures import ZERO_FAILURES
 from censfit.stats.laws.law import Law
 from censfit.stats.numerics.arrays import Array
+
+
+def band_label(confidence: Confidence, method: IntervalMethod, form: str | None) -> str:
+    what = "band" if confidence.sides == "two" else f"{confidence.sides} bound"
+    how = method.name if form in (None, "plain", method.name) else form
+    # A form such as `simulated` or `percentile` means little without its method.
+    how = how if how in (method.name, "modified_root") else f"{method.name}, {form}"
+    return f"{100 * confidence.level:.6g}% pointwise {what} ({how.replace('_', ' ')})"
 
 
 @dataclass(frozen=True)
@@ -40,27 +51,76 @@ class Scene:
         return {name: float(value[0]) for name, value in values.items()}
 
     @cached_property
-    def law(self) -> Law | None:
+    def seen_law(self) -> Law | None:
+        """That of the units which could be in the sample: truncated, if the model is."""
         family = self.procedure.model.family if self.found else self.analysis.estimates.limit[0]
         return None if family is None else Law.of(family, self.values)
 
     @property
+    def _wants_parent(self) -> bool:
+        asked = self.procedure.predictions
+        return bool(asked and asked.parent and self.seen_law)
+
+    @property
+    def lacks_parent(self) -> bool:
+        undetermined = self.analysis.estimates.warnings.get(PARENT_NOT_DETERMINED)
+        return self._wants_parent and undetermined is not None and bool(undetermined[0])
+
+    @property
+    def of_parent(self) -> bool:
+        return self._wants_parent and not self.lacks_parent
+
+    @cached_property
+    def law(self) -> Law | None:
+        """The one to draw."""
+        if self.seen_law and self.of_parent:
+            return self.procedure.quantities.kinds[-1][0].survivors(self.seen_law)
+        return self.seen_law
+
+    def placed(self, log_survival: Array) -> Array:
+        """The data's ln S, on the law drawn. A parent has P(beyond right) + P(between the points) · S."""
+        if not (self.of_parent and self.law and self.seen_law):
+            return log_survival
+        left, right = self.seen_law.left, self.seen_law.right
+        beyond = np.where(right < np.inf, self.law.log_sf(right), -np.inf)
+        return np.logaddexp(beyond, self.law.log_mass(left, right) + log_survival)
+
+    @property
+    def limit_name(self) -> str:
+        return f"Limit law ({self.analysis.estimates.limit[0].name.replace('_', ' ')})"
+
+    @property
     def law_label(self) -> str:
         if self.found or self.law is None:
-            return "Fitted law"
-        return f"Limit law ({self.law.family.name.replace('_', ' ')})"
+            return "Fitted parent law" if self.of_parent else "Fitted law"
+        return self.limit_name + ", parent" * self.of_parent
 
     @property
     def band(self) -> Array:
         """The lower and upper bounds of the predictions; NaN where there is none."""
-        return self.analysis.bounds[0, :, len(self.procedure.model.free) :]
+        bounds = self.analysis.bounds[0, :, len(self.procedure.model.free) :]
+        return bounds[::-1] if self._band_is_reversed else bounds
+
+    @property
+    def _band_is_reversed(self) -> bool:
+        """With no failures the bounds are those of the least plausible law, whose hazard is the highest."""
+        asked = self.procedure.predictions
+        return bool(asked and asked.hazards) and self.analysis.interval_method[0] is ZERO_FAILURES
+
+    @property
+    def band_confidence(self) -> Confidence | None:
+        """None if there is no band."""
+        if (method := self.analysis.interval_method[0]) is None or self.lacks_parent:
+            return None
+        own: Confidence = method.confidence(self.procedure)
+        return Confidence(level=own.level, sides="upper") if self._band_is_reversed else own
 
     @property
     def band_label(self) -> str:
-        method, procedure = self.analysis.interval_method[0], self.procedure
-        sides = method.confidence(procedure).sides
-        what = "band" if sides == "two" else f"{sides} bound"
-        return f"{100 * procedure.level:.6g}% pointwise {what} ({method.name.replace('_', ' ')})"
+        assert self.band_confidence
+        return band_label(
+            self.band_confidence, self.analysis.interval_method[0], self.analysis.interval_form[0]
+        )
 
     @cached_property
     def steps(self) -> Steps:
@@ -86,7 +146,7 @@ class Scene:
         """Data that begin at `origin` say nothing of earlier failures, so the law's share stands in."""
         if origin == -np.inf:
             return 0.0, []
-        share = np.nan if self.law is None else float(self.law.log_sf(np.array(origin)))
+        share = np.nan if self.seen_law is None else float(self.seen_law.log_sf(np.array(origin)))
         if not np.isfinite(share):
             return 0.0, [f"The data are drawn given survival to {origin:.4g}, where they begin."]
         if share > -1e-3:

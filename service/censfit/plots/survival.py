@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 
-from censfit.plots.canvas import DATA
+from censfit.plots.canvas import DATA, time_label
 from censfit.plots.grids import time_range
 from censfit.plots.marks import draw_band, draw_law, draw_rug, draw_truncation, thinned
 from censfit.plots.scales import Scale
@@ -18,9 +18,9 @@ _CURVE_POINTS = 401
 def draw(axes: Axes, scene: Scene) -> list[str]:
     predictions, steps = scene.procedure.predictions, scene.steps
     assert predictions is not None
-    x = Scale(*time_range(scene.sample, scene.procedure.model))
+    x = Scale(*time_range(scene.sample, scene.procedure.model, predictions.parent))
     head_start, notes = scene.log_survival_to(float(steps.origin[0]))
-    levels = np.exp(steps.log_survival[0] + head_start)
+    levels = np.exp(scene.placed(steps.log_survival[0] + head_start))
     across = np.linspace(0, 1, _CURVE_POINTS) ** 1.5
     curve = np.empty(0) if scene.law is None else np.exp(scene.law.log_sf(x.values(across)))
     y = _survival_scale(np.concatenate((levels, curve, scene.band.ravel())))
@@ -33,7 +33,7 @@ def draw(axes: Axes, scene: Scene) -> list[str]:
     right = scene.sample.right
     draw_rug(axes, x(right.time[right.count > 0]), "Still working")
     draw_truncation(axes, scene, x)
-    x.mark(axes.xaxis, "Time")
+    x.mark(axes.xaxis, time_label(axes))
     y.mark(axes.yaxis, "Share surviving")
     return notes + scene.steps_notes()
 

@@ -4,6 +4,7 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
+from censfit.schemas.base import Request
 from censfit.schemas.estimate import EstimateFields
 from censfit.schemas.models import ModelName
 from censfit.schemas.samples import Sample
@@ -14,13 +15,20 @@ MEDIA_TYPES: dict[PlotFormat, str] = {"svg": "image/svg+xml", "png": "image/png"
 TimeLabel = Annotated[str, Field(min_length=1, max_length=200)]
 
 
-class PlotRequest(EstimateFields):
-    """`interval`, `level` and `sides` set the band. `predict` and `goodness_of_fit` change nothing here."""
+class PlotFields(Request):
+    format: PlotFormat = "svg"
+    time_label: TimeLabel | None = None
+    """Names the time axis, such as `Hours`. It is drawn as plain text."""
+    size: Literal["standard", "narrow"] = "standard"
+    """`narrow` is half as wide with text of the same size, for phones."""
+
+
+class PlotRequest(PlotFields, EstimateFields):
+    """`interval`, `level` and `sides` set the band. Of `predict`, only `law` counts here."""
 
     model: ModelName
     sample: Sample
     kind: PlotKind = "probability"
     """On the model's own probability paper; survival; hazard; or the profile likelihood of a parameter."""
-    format: PlotFormat = "svg"
     parameter: str | None = None
     """`profile` only: an estimated parameter. Default: the first, or the one that runs off."""

@@ -12,8 +12,9 @@ from censfit.stats.analysis.pricing import price
 from censfit.stats.analysis.profile_curve import profile_work
 from censfit.stats.data.nonparametric import steps_cost
 from censfit.stats.laws.families import FAMILIES
+from censfit.tasks.budget import check_cost
 from censfit.tasks.estimate import admit
-from censfit.tasks.procedures import cheaper_estimates, check_work, read_procedure
+from censfit.tasks.procedures import read_procedure
 from censfit.tasks.protocol import Limits, Outcome, Reply
 
 
@@ -28,7 +29,8 @@ def plot(request: PlotRequest, limits: Limits) -> Reply:
             'Use "kind": "profile", or, if all units share one cutoff, give it as right_truncation in fixed.',
         )
 
-    band = band_predictions(request.kind, samples, asked.model)
+    parent = bool(asked.model.points and asked.predictions and asked.predictions.parent)
+    band = band_predictions(request.kind, samples, asked.model, parent)
     interval = "none" if band is None else asked.interval
     # A covariance is not drawn, so it is computed only where the band needs one.
     covariance = "none" if asked.covariance == "auto" or band is None else asked.covariance
@@ -39,14 +41,16 @@ def plot(request: PlotRequest, limits: Limits) -> Reply:
         drawing = profile_work(samples, procedure.model)
     else:
         drawing = samples.width * steps_cost(samples)
-    check_work(price(procedure, samples).total + drawing, limits, "/sample", cheaper_estimates(procedure))
+    check_cost(
+        lambda own: price(own, samples).total + drawing, [procedure], limits, "/sample", "send fewer rows"
+    )
     scene = Scene(samples, procedure, analyse(samples, procedure, limits.max_work), request.parameter)
 
     # Importing matplotlib takes time and memory that most workers never need to spend.
     from censfit.plots.drawing import draw
 
     outcome = Outcome(request.model, scene.method, "ok" if scene.found else "no_estimate")
-    return Reply(draw(scene, request.kind, request.format), MEDIA_TYPES[request.format], {outcome: 1})
+    return Reply(draw(scene, request.kind, request), MEDIA_TYPES[request.format], {outcome: 1})
 
 
 def _check_parameter(request: PlotRequest, free: Sequence[str]) -> None:
