@@ -99,7 +99,10 @@ def render(axes: Axes, title: str, subtitles: list[str], notes: list[str], forma
     edge = _EDGE_SHARE * width
     inner = width - 2 * edge
     titles = _wrapped([title], inner / _TITLE_LETTER)
-    above, below = _wrapped(subtitles, inner / _LETTER), _wrapped(notes, inner / _LETTER)
+    above, below = (
+        _wrapped(subtitles, inner / _LETTER),
+        _wrapped([note.replace("`", "") for note in notes], inner / _LETTER),
+    )
     handles, labels = axes.get_legend_handles_labels()
     labels = [shortened(label, int((inner - _LEGEND_KEY / 2) / _LETTER)) for label in labels]
     columns = _legend_columns(labels, inner)

@@ -59,7 +59,7 @@ def _values(scene: Scene) -> Iterator[str]:
 def _remarks(scene: Scene) -> list[str]:
     analysis, notes = scene.analysis, []
     if (reason := analysis.estimates.reason[0]) is not None and not scene.found:
-        notes.append(f"No estimate ({reason.code}). {reason.message}".replace("`", ""))
+        notes.append(f"No estimate ({reason.code}). {reason.message}")
     if (first := analysis.first_reason[0]) is not None:
         notes.append(
             f"{scene.procedure.estimator.name} has no estimate ({first.code}), so {scene.method} is drawn."

@@ -99,7 +99,7 @@ def _time_scale(scene: Scene, times: Array, line: Array, log: bool) -> Scale:
     """All the data, and the ends of the line unless they would squeeze the data into a corner."""
     data = Scale.around(times, log=log)
     if scene.law is None:
-        ends = scene.band[0][np.isfinite(scene.band[0])]
+        ends = scene.band[0, OUTER_NODES:-OUTER_NODES]
         return Scale.around(
             np.append(times, ends - float(scene.procedure.model.fixed.get("location", 0))), log=log
         )

@@ -46,8 +46,7 @@ class Scale:
         major, minor = self._ticks()
         major, minor = (ticks[np.abs(self(ticks) - 0.5) <= 0.5 + 1e-9] for ticks in (major, minor))
         labels = _distinct_labels(major)
-        letters = int(90 * room(axis.axes)) - 10
-        every = 1 if axis.axis_name == "y" else 1 + sum(len(text) + 2 for text in labels) // letters  # type: ignore[attr-defined]
+        every = 1 if axis.axis_name == "y" else _stride(self(major), labels, room(axis.axes))  # type: ignore[attr-defined]
         mark_axis(axis, label, self(major)[::every], labels[::every])
         axis.set_ticks(self(minor), minor=True)
         axis.grid(True, which="minor", color="#f1f3f6")
@@ -65,6 +64,16 @@ class Scale:
 def mark_axis(axis: Axis, label: str, positions: Array, labels: list[str]) -> None:
     axis.set_ticks(positions, labels)
     axis.set_label_text(label)
+
+
+def _stride(positions: Array, labels: list[str], room: float) -> int:
+    """The least that leaves a space between neighbouring labels."""
+    widths = np.array([len(text) + 1.5 for text in labels]) / (86 * room - 10)
+    for every in range(1, len(labels)):
+        own = widths[::every]
+        if (np.diff(positions[::every]) >= (own[1:] + own[:-1]) / 2).all():
+            return every
+    return max(len(labels), 1)
 
 
 def _round_values(low: float, high: float) -> Array:

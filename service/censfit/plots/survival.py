@@ -10,6 +10,7 @@ from censfit.plots.grids import time_range
 from censfit.plots.marks import draw_band, draw_law, draw_rug, draw_truncation, thinned
 from censfit.plots.scales import Scale
 from censfit.plots.scene import Scene
+from censfit.stats.laws.model import LEFT
 from censfit.stats.numerics.arrays import Array
 
 _CURVE_POINTS = 401
@@ -50,7 +51,10 @@ def _draw_steps(axes: Axes, scene: Scene, x: Scale, levels: Array) -> None:
     steps = scene.steps
     start, end = x(steps.start[0]).clip(0, 1), x(steps.end[0]).clip(0, 1)
     last = max(float(x(steps.last_alive[0])), end.max(initial=0))
-    corners = np.concatenate((x(steps.origin).clip(0, 1), np.column_stack((start, end)).ravel(), [last]))
+    origin = np.maximum(
+        steps.origin, scene.values[LEFT] if scene.of_parent and LEFT in scene.values else -np.inf
+    )
+    corners = np.concatenate((x(origin).clip(0, 1), np.column_stack((start, end)).ravel(), [last]))
     heights = np.repeat(levels, 2)
     wide = np.flatnonzero(end - start > 0.004)
     kept = np.union1d(thinned(corners, heights), [len(corners) - 1])

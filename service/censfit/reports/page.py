@@ -9,6 +9,7 @@ from xml.etree.ElementTree import Element
 
 from censfit.reports.data import data_section
 from censfit.reports.markup import Content, box, element, sentence, serialised
+from censfit.schemas.base import MAX_COUNT
 from censfit.schemas.report import ReportRequest, Source
 
 _POLICY = "default-src 'none'; style-src 'unsafe-inline'; img-src data:"
@@ -80,5 +81,16 @@ def _requests(request: ReportRequest, name: str, path: str) -> list[Content]:
 
 def _json(document: dict[str, Any]) -> str:
     """A line for each field."""
-    lines = (f'  "{name}": {json.dumps(value, ensure_ascii=False)}' for name, value in document.items())
+    lines = (
+        f'  "{name}": {json.dumps(_whole(value), ensure_ascii=False)}' for name, value in document.items()
+    )
     return "{\n" + ",\n".join(lines) + "\n}"
+
+
+def _whole(value: Any) -> Any:
+    """85.0 as 85, which is all that a JavaScript client can send."""
+    if isinstance(value, float):
+        return int(value) if value.is_integer() and abs(value) <= MAX_COUNT else value
+    if isinstance(value, dict):
+        return {name: _whole(item) for name, item in value.items()}
+    return list(map(_whole, value)) if isinstance(value, list) else value

@@ -76,11 +76,13 @@ export function readCovariates(read) {
   return { covariates, at };
 }
 
-export function applyUse(setting = {}) {
-  for (const controls of byId("covariates").children) {
-    const value = setting[controls.querySelector("legend").textContent];
-    if (value !== undefined) controls.querySelector(".use").value = value;
-  }
+/** Set the stresses' controls as a request has them. */
+export function applyCovariates({ covariates = [], predict }) {
+  covariates.forEach((covariate, index) => {
+    const controls = byId("covariates").children[index];
+    controls.querySelector(".relation").value = firstRelation(covariate);
+    controls.querySelector(".use").value = predict.at[0][covariate.name];
+  });
 }
 
 export const designedOut = () => [...byId("without").children].filter((node) => node.control.checked).map(({ key }) => key);

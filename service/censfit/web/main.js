@@ -2,7 +2,7 @@
 
 import { ANALYSES, chooseAnalysis, chosenAnalysis, offerAnalyses, routeOf, showControls, usesData } from "./analyses.js";
 import { Latest, asCurl, call, problemBox } from "./api.js";
-import { applyUse } from "./covariates.js";
+import { applyCovariates } from "./covariates.js";
 import { currentData, knownData, loadText, startData } from "./data.js";
 import { byId, clearInvalid } from "./dom.js";
 import { showPlot } from "./plot.js";
@@ -121,7 +121,7 @@ async function offerExamples() {
     if (picker.value !== chosen) return;
     chooseAnalysis(analysis);
     if (hasModels()) applySettings(settings, refreshSettings);
-    applyUse(settings.predict?.at?.[0]);
+    if (knownData()) applyCovariates(settings);
     settingsAreAnExamples = hasModels();
     // The focus stays, so that the arrow keys can go on through the list.
     fit({ focus: false });
