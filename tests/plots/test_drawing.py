@@ -208,3 +208,59 @@ def test_thinning_keeps_the_extremes_of_a_huge_count(drawn):
     assert len(x) < 1000
     assert len(set(x)) == 3
     assert (np.diff(y) > 0).all()
+
+
+@pytest.mark.parametrize("scheme", SAMPLES)
+def test_the_band_reaches_the_frame(drawn, scheme):
+    for edge in drawn(sample=SAMPLES[scheme], interval="wald").axes.lines[:2]:
+        assert edge.get_ydata().min() <= 0 and edge.get_ydata().max() >= 1
+
+
+def test_the_hazard_of_an_exponential_has_the_chi_square_band(drawn):
+    plot = drawn(kind="hazard", model="exponential")
+    expected = stats.chi2.ppf([0.025, 0.975], 30) / (2 * (sum(FAILURES) + 5 * 1380))
+    for edge, bound in zip(plot.axes.lines[:2], expected, strict=True):
+        assert plot.read("y", edge.get_ydata()) == pytest.approx(bound, rel=0.02)
+
+
+def test_without_failures_the_hazard_is_bounded_above(drawn):
+    sample = {"scheme": "type_i", "failures": [], "n": 9, "upper_limit": 50}
+    plot = drawn(kind="hazard", model="exponential", sample=sample)
+    assert plot.read("y", plot.axes.lines[0].get_ydata()) == pytest.approx(-np.log(0.05) / 450)
+    assert "upper bound" in plot.axes.collections[0].get_label()
+
+
+def test_truncated_data_lie_on_their_parent(drawn):
+    parent = stats.weibull_min(2, scale=1000)
+    shares = 0.2 + 0.65 * np.arange(0.5, 200) / 200
+    points = dict(zip(("left_truncation", "right_truncation"), parent.ppf([0.2, 0.85]), strict=True))
+    fields = {"sample": complete(parent.ppf(shares)), "truncation": "both", "predict": {"law": "parent"}}
+    fields |= {"fixed": points | {"shape": 2}, "interval": "wald"}
+    plot = drawn(**fields)
+    for x, y in (plot.line("Failures"), plot.line("Fitted parent")):
+        expected = weibull_paper(100 * parent.cdf(np.exp(plot.read("x", x, np.log))))
+        assert plot.read("y", y, weibull_paper) == pytest.approx(expected, abs=0.02)
+    plot = drawn(**fields, kind="survival")
+    assert plot.read("y", plot.line("Kaplan-Meier")[1][[0, -1]]) == pytest.approx([0.8, 0.15], abs=0.003)
+    plot = drawn(**fields, kind="hazard")
+    rates, edges, _ = plot.axes.patches[0].get_data()
+    middles = plot.read("x", (edges[1:] + edges[:-1]) / 2)
+    assert plot.read("y", rates) == pytest.approx(2 * middles / 1000**2, rel=0.05)
+
+
+def test_a_limit_law_has_a_band_unless_its_parent_is_asked_for():
+    assert "pointwise band" in words(picture(sample=HEAVY_TAIL, truncation="left"))
+    text = words(picture(sample=HEAVY_TAIL, truncation="left", predict={"law": "parent"}))
+    assert "The parent law is not determined" in text
+    assert "pointwise band" not in text
+
+
+def test_the_band_is_named_by_its_form():
+    assert "band (modified root)" in words(picture(interval="modified_root"))
+
+
+@pytest.mark.parametrize("kind", KINDS[:3])
+def test_the_time_label_stays_text_on_a_narrow_page(kind):
+    svg = picture(kind=kind, interval="none", size="narrow", time_label="$\\frac{<b>&\x01 時間$")
+    assert "$\\frac{<b>&\\x01 時間$" in words(svg)
+    assert b'width="288pt"' in svg

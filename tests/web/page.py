@@ -1,6 +1,7 @@
 """The workbench, as a user handles it."""
 
 from collections.abc import Callable
+from pathlib import Path
 from typing import Any
 
 from selenium.webdriver import ActionChains, Chrome, Keys
@@ -54,6 +55,36 @@ class Page:
     def choices(self, selector: str) -> list[str]:
         code = "return [...document.querySelector(arguments[0])].filter(o => !o.disabled).map(o => o.value)"
         return self.script(code, selector)
+
+    def fill(self, **values: str) -> None:
+        for name, value in values.items():
+            self.one(f"#{name}").send_keys(Keys.CONTROL, "a", Keys.NULL, value)
+
+    def pick(self, value: str) -> None:
+        """An analysis, or a kind of plot."""
+        self.one(f".choices label:has([value={value}])").click()
+
+    def analyses(self) -> list[str]:
+        return self.script("return [...document.querySelectorAll('#analyses :enabled')].map(e => e.value)")
+
+    def roles(self) -> list[str]:
+        return self.script("return [...document.querySelectorAll('#columns select')].map(e => e.value)")
+
+    def give_role(self, position: int, role: str) -> None:
+        """Returns once the file has been read again."""
+        self.wait(self.roles)
+        self.script("document.querySelector('#columns table').id = 'before'")
+        self.choose(f"#role-{position}", role)
+        self.wait(lambda: not self.all("#before"))
+
+    def click_text(self, selector: str, text: str) -> None:
+        self.wait(lambda: [node for node in self.all(selector) if node.text == text])[0].click()
+
+    def save_report(self, folder: Path) -> Path:
+        behaviour = {"behavior": "allow", "downloadPath": str(folder)}
+        self.browser.execute_cdp_cmd("Browser.setDownloadBehavior", behaviour)
+        self.one("#save").click()
+        return self.wait(lambda: next(folder.glob("*-report.html"), None))
 
     def fit(self) -> None:
         self.one("#fit").click()

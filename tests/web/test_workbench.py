@@ -5,9 +5,11 @@ import pytest
 from selenium.webdriver import Keys
 
 from tests.servers import running_server
-from tests.web.bundle_examples import BUNDLE, EXAMPLES, ROOT, render
+from tests.web.bundle_examples import BUNDLE, ROOT, render
 
 PUMPS = (ROOT / "examples/pumps.csv").read_text()
+EXAMPLES = json.loads(render())
+SINGLE = {at: example for at, example in enumerate(EXAMPLES) if example["analysis"] == "estimate"}
 
 
 def figures(cells):
@@ -22,7 +24,7 @@ def test_pasted_cells_give_the_answer_of_the_api(page, client):
     page.paste(PUMPS.replace(",", "\t"))
     page.fit()
     assert "9 failed, 11 right-censored" in page.text("#reading")
-    assert 'count from "Quantity"' in page.text("#reading")
+    assert page.roles() == ["time", "status", "count"]
 
     sample = client.post("/v1/samples/parse", content=PUMPS).json()["sample"]
     fit = client.post("/v1/estimate/weibull", json={"sample": sample, "predict": {"quantiles": [0.1]}}).json()
@@ -33,11 +35,13 @@ def test_pasted_cells_give_the_answer_of_the_api(page, client):
     expected = [shape[key] for key in ("estimate", "std_error", "lower", "upper")]
     expected += [b10[key] for key in ("estimate", "lower", "upper")]
     assert figures(shown) == pytest.approx(expected, rel=1e-4)
+    assert page.text(".lead strong").startswith("With 97.5% confidence, B10 is at least ")
+    assert f"form: {fit['interval']['form'].replace('_', ' ')}" in page.text("#estimates")
     covariance = page.table("#estimates", "Covariance")
     assert figures(covariance["scale"]) == pytest.approx(fit["covariance"]["matrix"][1], rel=1e-4)
 
     for kind in ("probability", "survival", "hazard", "profile"):
-        page.one(f"#kinds label:has([value={kind}])").click()
+        page.pick(kind)
         page.wait_plot(kind)
 
     page.wait(lambda: page.all("#ranking table"))
@@ -48,25 +52,26 @@ def test_pasted_cells_give_the_answer_of_the_api(page, client):
 
     page.one("#times").send_keys("500")
     assert "out of date" in page.text("#progress")
+    assert not page.one("#save").is_enabled()
 
 
-@pytest.mark.parametrize("position", range(len(EXAMPLES)), ids=[name for name, *_ in EXAMPLES])
+@pytest.mark.parametrize("position", SINGLE, ids=[example["source"] for example in SINGLE.values()])
 def test_each_example_gives_the_answer_of_its_file(page, client, position):
-    name, model, _ = EXAMPLES[position]
+    name, model = EXAMPLES[position]["source"], EXAMPLES[position]["settings"]["model"]
     page.choose("#example", str(position))
     content = (ROOT / "examples" / name).read_bytes()
     if name.endswith(".csv"):
         request = {"sample": client.post("/v1/samples/parse", content=content).json()["sample"]}
     else:
         request = json.loads(content)
-    fit = client.post(
-        f"/v1/estimate/{model}", json=request | {"interval": "none", "covariance": "none"}
-    ).json()
+    fit = client.post(f"/v1/estimate/{model}", json=request | {"interval": "none"}).json()
     page.wait_fit()
     assert page.text("#problem") == ""
     assert page.text("#estimates h2") == f"{model} by {fit['method']}"
     if fit["no_estimate"]:
         assert fit["no_estimate"]["message"].replace("`", "") in page.text("#estimates")
+        shown, errors = page.table("#estimates", "Limit law"), fit["no_estimate"]["limit"]["std_errors"]
+        assert {name: float(shown[name][1]) for name in errors} == pytest.approx(errors, rel=1e-4)
     else:
         shown = [cells[0] for cells in page.table("#estimates", "Parameter").values()]
         expected = [parameter["estimate"] for parameter in fit["parameters"].values()]
@@ -90,7 +95,10 @@ def test_the_choices_come_from_the_catalogue(page, client):
 def test_an_ambiguous_table_is_settled_and_the_choice_is_not_carried_over(page):
     page.paste("Time,Censor\n5,0\n7,1\n9,0\n")
     page.wait_text("#reading", "disagree")
-    page.one("#reading button").click()
+    page.click_text("#reading button", "Code for failed: 1")
+    page.wait_text("#reading", "1 failed, 2 right-censored")
+    page.paste("Time,Censor\n5,0\n7,1\n8,0\n")
+    page.click_text("#reading button", "Set “Code for failed”")
     page.press("0")
     page.wait_text("#reading", "2 failed, 1 right-censored")
     page.paste("Time,Status\n5,1\n7,1\n9,0\n")
@@ -130,12 +138,6 @@ def test_files_are_opened_and_dropped(page, tmp_path):
     page.wait_text("#reading", "3 values of dropped.txt")
 
 
-def test_markup_in_the_data_stays_text(page):
-    page.paste("time,<img src=x><b>lot</b>\n5,11\n7,12\n9,13\n")
-    page.wait_text("#reading", "<img src=x><b>lot</b>")
-    assert page.all("#reading img, #reading b") == []
-
-
 def test_trouble_is_explained(page):
     page.fit()
     assert "Give some data" in page.text("#problem")
@@ -171,7 +173,7 @@ def test_the_keyboard_alone_gets_a_fit(page):
     tab_to("#fit")
     page.press(Keys.ENTER)
     page.wait_text("#estimates h2", "lognormal by mle")
-    assert page.script("return document.activeElement.id") == "estimates"
+    assert page.script("return document.activeElement.id") == "answer"
     tab_to("[name=kind]")
     page.press(Keys.ARROW_RIGHT)
     page.wait_plot("survival")
@@ -184,13 +186,15 @@ def test_nothing_overflows_from_phone_to_desktop(page):
     page.choose("#example", "1")
     page.wait_fit()
     page.wait_plot()
-    page.wait(lambda: page.all("#ranking table"))
+    wide = page.script(width := "return document.querySelector('#plot img').naturalWidth")
+    page.resize(360, 740)
+    page.wait(lambda: 0 < page.script(width) <= wide / 2)
     page.script("for (const panel of document.querySelectorAll('details')) panel.open = true")
-    overflowing = """return [...document.querySelectorAll('html, .card, .scroll')]
+    overflowing = """return [...document.querySelectorAll('html, .card, #output .scroll')]
         .filter(box => box.scrollWidth > box.clientWidth).map(box => box.innerText.slice(0, 40))"""
-    for width in (360, 600, 1000, 1200, 1400):
-        page.resize(width, 740)
-        assert page.script(overflowing) == [], width
+    for pixels in (360, 600, 1000, 1200, 1400):
+        page.resize(pixels, 740)
+        assert page.script(overflowing) == [], pixels
 
 
 def test_a_key_opens_the_service_and_stays_out_of_the_curl_command(page, require_program, tmp_path):

@@ -64,7 +64,7 @@ class Claims:
             return Lead(text, "It has no confidence bounds.") if estimate else None
         level, details = self.interval.level, [f"The estimate is {estimate}."] * bool(estimate)
         if self.interval.sides == "two":
-            span = f", {lower} to {upper}" if lower and upper else ""
+            span = f", {lower.removesuffix(unit)} to {upper}" if lower and upper else ""
             details.append(f"The bound is one end of the two-sided {percent(level)}% interval{span}.")
             level = (1 + level) / 2
         bound = bounds[-1 if high_is_bad else 0]

@@ -35,7 +35,7 @@ class Results:
                 lead.detail and element("p", lead.detail),
             ]
         if remarks and lines:
-            lines.append(element("p", "Read the remarks below before relying on this."))
+            lines.append(element("p", "Read the warnings below before relying on this."))
         return box(
             "stack",
             box("lead", *lines) if lines else None,

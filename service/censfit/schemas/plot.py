@@ -12,7 +12,8 @@ from censfit.schemas.samples import Sample
 PlotKind = Literal["probability", "survival", "hazard", "profile"]
 PlotFormat = Literal["svg", "png"]
 MEDIA_TYPES: dict[PlotFormat, str] = {"svg": "image/svg+xml", "png": "image/png"}
-TimeLabel = Annotated[str, Field(min_length=1, max_length=200)]
+LONGEST_LABEL = 200
+TimeLabel = Annotated[str, Field(min_length=1, max_length=LONGEST_LABEL)]
 
 
 class PlotFields(Request):
