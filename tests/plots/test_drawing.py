@@ -213,7 +213,8 @@ def test_thinning_keeps_the_extremes_of_a_huge_count(drawn):
 @pytest.mark.parametrize("scheme", SAMPLES)
 def test_the_band_reaches_the_frame(drawn, scheme):
     for edge in drawn(sample=SAMPLES[scheme], interval="wald").axes.lines[:2]:
-        assert edge.get_ydata().min() <= 0 and edge.get_ydata().max() >= 1
+        assert edge.get_ydata().min() <= 0
+        assert edge.get_ydata().max() >= 1
 
 
 def test_the_hazard_of_an_exponential_has_the_chi_square_band(drawn):
