@@ -257,7 +257,7 @@ def test_a_limit_law_has_a_band_unless_its_parent_is_asked_for():
 
 
 def test_the_band_is_named_by_its_form():
-    assert "band (modified root)" in words(picture(interval="modified_root"))
+    assert "band (modified root)" in words(picture(sample=SAMPLES["type_i"], interval="modified_root"))
 
 
 @pytest.mark.parametrize("kind", KINDS[:3])

@@ -31,7 +31,7 @@ def test_a_one_sided_sentence_has_the_one_sided_confidence(sides, lower, upper, 
 
 def test_a_high_reliability_keeps_its_nines():
     lead = claims("lower").of_share("it", Bounded(estimate=0.999999, lower=0.99998765, upper=None))
-    assert lead.sentence.endswith("at least 99.998%.")
+    assert lead.sentence.endswith("at least 99.9987%.")
 
 
 def test_rounding_never_claims_more_than_the_bound_and_loses_little():
