@@ -8,6 +8,7 @@ from typing import Any
 from censfit.cli import terminal
 from censfit.cli.files import add_file_flags
 from censfit.cli.flags import Flags
+from censfit.cli.report import add_report_flags
 
 
 class _Command:
@@ -50,6 +51,7 @@ class _Command:
             self.parser.add_argument(
                 "--plot", type=Path, metavar="PATH", help="also draw a .png or .svg file"
             )
+        add_report_flags(self.parser)
         if self.reads_file:
             self.add("--sides", "/sides", "SIDES", "two (default), lower or upper")
             add_file_flags(self.parser)

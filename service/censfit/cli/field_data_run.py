@@ -8,6 +8,7 @@ from censfit.cli.environment import load_settings
 from censfit.cli.field_data_report import REPORTS
 from censfit.cli.files import Data, read_data
 from censfit.cli.flags import Document, Flags
+from censfit.cli.report import take_look, write_report
 from censfit.errors import InvalidInput
 from censfit.schemas.forecast import ForecastRequest
 from censfit.stats.laws.families import FAMILIES
@@ -28,7 +29,7 @@ def answer(name: str, flags: Flags, arguments: argparse.Namespace) -> None:
     route = _ROUTES["plan/demonstration" if name == "plan" else name]
     with nullcontext(Data({}, None, [])) if name == "plan" else read_data(arguments, limits) as data:
         document = flags.fill(_from_file(name, data), arguments)
-        document.pop("format", None)
+        look = take_look(document, data, arguments)
         if "model" in route.request.model_fields:
             document.setdefault("model", "weibull")
         if name == "modes" and not arguments.json:
@@ -44,8 +45,9 @@ def answer(name: str, flags: Flags, arguments: argparse.Namespace) -> None:
             terminal.show([data.report, *REPORTS[name](route.response.model_validate_json(reply.body))])
         if plot:
             drawing = _ROUTES[f"plot/{name}"]
-            request = validate(drawing.request, document | {"format": plot.suffix[1:].lower()})
+            request = validate(drawing.request, document | look | {"format": plot.suffix[1:].lower()})
             plot.write_bytes(complete(drawing.task(request, limits)).body)
+        write_report("demonstration" if name == "plan" else name, document, look, data, arguments, limits)
 
 
 def _from_file(name: str, data: Data) -> Document:

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 from censfit.cli import terminal
 from censfit.cli.files import Data, add_file_flags, read_data
 from censfit.cli.flags import Document, Flags
+from censfit.cli.report import add_report_flags, take_look, write_report
 from censfit.errors import InvalidInput
 
 if TYPE_CHECKING:
@@ -40,6 +41,7 @@ def add_parser(commands: "argparse._SubParsersAction[argparse.ArgumentParser]") 
         help="probability (default), survival, hazard or profile",
     )
     PLOT.add(output, "--plot-parameter", "/parameter", metavar="NAME", help="the parameter of a profile plot")
+    add_report_flags(output)
     add_file_flags(parser)
     parser.set_defaults(run=run)
 
@@ -144,9 +146,8 @@ def _answer(data: Data, arguments: argparse.Namespace, limits: "Limits") -> None
     if not isinstance(model, str) or model not in ESTIMATE_REQUESTS:
         raise InvalidInput("/model", f"Must be one of {', '.join(ESTIMATE_REQUESTS)}.")
     # A plot's request is a fit's with a few more fields.
-    drawing: Document = {
-        name: document.pop(name) for name in ("kind", "format", "parameter") if name in document
-    }
+    look = take_look(document, data, arguments)
+    drawing = look | {name: document.pop(name) for name in ("kind", "parameter") if name in document}
     predict = document.get("predict", {})
     asks_for_none = isinstance(predict, dict) and predict.keys() <= {"law"}
     shown = (
@@ -165,6 +166,7 @@ def _answer(data: Data, arguments: argparse.Namespace, limits: "Limits") -> None
         from censfit.tasks.plot import plot
 
         arguments.plot.write_bytes(plot(plot_request, limits).body)
+    write_report("estimate", document | {"model": model}, look, data, arguments, limits)
 
 
 def _plot_request(document: Document, arguments: argparse.Namespace) -> "PlotRequest":

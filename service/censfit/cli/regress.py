@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 from censfit.cli import terminal
 from censfit.cli.files import Data, add_file_flags, read_data
 from censfit.cli.flags import Document, Flags, number_or_word
+from censfit.cli.report import add_report_flags, take_look, write_report
 from censfit.cli.tables import TABLE
 from censfit.errors import InvalidInput
 
@@ -77,6 +78,7 @@ def add_parser(commands: "argparse._SubParsersAction[argparse.ArgumentParser]") 
         group, "--plot-kind", "/kind", metavar="KIND", help="probability (default), life_stress or residuals"
     )
     PLOT.add(group, "--plot-stress", "/stress", metavar="NAME", help="the covariate of a life_stress plot")
+    add_report_flags(group)
     add_file_flags(parser, covariates=True)
     parser.set_defaults(run=run)
 
@@ -169,9 +171,8 @@ def _answer(data: Data, document: Document, arguments: argparse.Namespace, limit
     from censfit.tasks.regression.answer import regress
     from censfit.tasks.regression.picture import plot_regression
 
-    drawing: Document = {
-        name: document.pop(name) for name in ("kind", "format", "stress") if name in document
-    }
+    look = take_look(document, data, arguments)
+    drawing = look | {name: document.pop(name) for name in ("kind", "stress") if name in document}
     if (
         isinstance(predict := document.get("predict"), dict)
         and predict.keys() == {"at"}
@@ -188,3 +189,4 @@ def _answer(data: Data, document: Document, arguments: argparse.Namespace, limit
         terminal.show([data.report, *regression_report(RegressionResponse.model_validate_json(reply.body))])
     if picture:
         arguments.plot.write_bytes(picture.body)
+    write_report("regression", document, look, data, arguments, limits)

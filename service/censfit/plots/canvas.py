@@ -56,12 +56,12 @@ class _Page(Figure):
 
 
 @contextmanager
-def styled_axes(look: PlotFields | None = None) -> Iterator[Axes]:
+def styled_axes(look: PlotFields) -> Iterator[Axes]:
     """matplotlib's settings are global, and a Dask worker may run tasks in threads."""
     with _settings_lock, matplotlib.style.context(["default", _STYLE]), warnings.catch_warnings():
         # Users' text may be in a script that the font lacks. An SVG leaves its glyphs to the viewer.
         warnings.filterwarnings("ignore", "Glyph|Matplotlib currently does not support", UserWarning)
-        yield _Page(look or PlotFields()).add_subplot()
+        yield _Page(look).add_subplot()
 
 
 def _page_of(axes: Axes) -> _Page:

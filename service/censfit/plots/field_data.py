@@ -1,19 +1,18 @@
 """Pictures of a system or a mixture on probability paper, and of a forecast."""
 
 import textwrap
-import warnings
 from collections.abc import Callable
 
 import numpy as np
 from matplotlib.axes import Axes
 
 from censfit.plots import probability
-from censfit.plots.canvas import DATA, FIT, LIMIT, MUTED, render, styled_axes
+from censfit.plots.canvas import DATA, FIT, LIMIT, MUTED, render, shortened, styled_axes, time_label
 from censfit.plots.compound_scene import CompoundScene
 from censfit.plots.marks import draw_band, draw_rug
 from censfit.plots.scales import Scale
 from censfit.schemas.forecast import ForecastResponse
-from censfit.schemas.plot import PlotFormat
+from censfit.schemas.plot import PlotFields
 from censfit.stats.data.nonparametric.kaplan_meier import is_ranked
 from censfit.stats.laws.law import Law
 from censfit.stats.numerics.arrays import quietly
@@ -25,11 +24,11 @@ _LONGEST_LABEL, _LONGEST_NOTE, _MOST_NOTES = 26, 600, 12
 _MOST_MARKS = 12
 
 
-def draw_compound(scene: CompoundScene, format: PlotFormat) -> bytes:
-    return _page(lambda axes: scene.notes + _draw_paper(axes, scene), scene.title, scene.facts, format)
+def draw_compound(scene: CompoundScene, look: PlotFields) -> bytes:
+    return _page(lambda axes: scene.notes + _draw_paper(axes, scene), scene.title, scene.facts, look)
 
 
-def draw_forecast(answer: ForecastResponse, marked: list[float], format: PlotFormat) -> bytes:
+def draw_forecast(answer: ForecastResponse, marked: list[float], look: PlotFields) -> bytes:
     """`answer` has ascending horizons from 0, among which are those to be `marked`."""
     fit = answer.fit
     values = " · ".join(
@@ -42,24 +41,17 @@ def draw_forecast(answer: ForecastResponse, marked: list[float], format: PlotFor
     notes = [warning.message for warning in answer.warnings]
     if reason := answer.no_estimate:
         notes.insert(0, f"No estimate ({reason.reason}). {reason.message}")
-    return _page(lambda axes: notes + _draw_counts(axes, answer, marked), title, facts, format)
+    return _page(lambda axes: notes + _draw_counts(axes, answer, marked), title, facts, look)
 
 
 @quietly
-def _page(draw: Callable[[Axes], list[str]], title: str, facts: list[str], format: PlotFormat) -> bytes:
-    with styled_axes() as axes, warnings.catch_warnings():
-        # A label in a script that the font lacks is still right in SVG, and its number identifies it in PNG.
-        warnings.filterwarnings("ignore", "Glyph|Matplotlib currently does not support", UserWarning)
-        notes = [textwrap.shorten(_text(note), _LONGEST_NOTE) for note in draw(axes)[:_MOST_NOTES]]
+def _page(draw: Callable[[Axes], list[str]], title: str, facts: list[str], look: PlotFields) -> bytes:
+    with styled_axes(look) as axes:
+        notes = [textwrap.shorten(note, _LONGEST_NOTE) for note in draw(axes)[:_MOST_NOTES]]
         axes.set(xlim=(0, 1), ylim=(0, 1))
         return render(
-            axes, title, [textwrap.shorten(_text(fact), _LONGEST_NOTE) for fact in facts], notes, format
+            axes, title, [textwrap.shorten(fact, _LONGEST_NOTE) for fact in facts], notes, look.format
         )
-
-
-def _text(label: str) -> str:
-    """XML has no place for control characters."""
-    return "".join(char if char.isprintable() else ascii(char)[1:-1] for char in label)
 
 
 def _draw_paper(axes: Axes, scene: CompoundScene) -> list[str]:
@@ -85,8 +77,11 @@ def _draw_paper(axes: Axes, scene: CompoundScene) -> list[str]:
         axes.plot(across, y(curve), color=FIT, label=scene.name, zorder=3)
     for position, (label, law) in enumerate(scene.lines):
         colour, dashes = _LINES[position] if position < len(_LINES) else ("#aab2bd", ":")
-        name = _text(label) if position < len(_LINES) else "Other modes" * (position == len(_LINES))
-        name = name if len(name) <= _LONGEST_LABEL else name[: _LONGEST_LABEL - 1] + "…"
+        name = (
+            shortened(label, _LONGEST_LABEL)
+            if position < len(_LINES)
+            else "Other modes" * (position == len(_LINES))
+        )
         line = y(paper.z_at_hazard(-law.log_sf(x.values(across))))
         axes.plot(across, line, dashes, color=colour, linewidth=1.3, label=name)
     probability._draw_points(
@@ -94,8 +89,8 @@ def _draw_paper(axes: Axes, scene: CompoundScene) -> list[str]:
     )
     right = scene.sample.right
     draw_rug(axes, x(right.time[right.count > 0]), "Censored")
-    x.mark(axes.xaxis, "Time")
-    probability._mark_probabilities(axes, paper, y)
+    x.mark(axes.xaxis, time_label(axes))
+    probability.mark_probabilities(axes, paper, y)
     return notes
 
 
@@ -120,6 +115,6 @@ def _draw_counts(axes: Axes, answer: ForecastResponse, marked: list[float]) -> l
             axes.annotate(
                 text, (float(x(at)), float(y(count))), (-4, 6), textcoords="offset points", ha="right"
             )
-    x.mark(axes.xaxis, "Time from now")
+    x.mark(axes.xaxis, time_label(axes, "{} from now"))
     y.mark(axes.yaxis, "Failures by then")
     return []

@@ -68,7 +68,7 @@ def draw(axes: Axes, scene: Scene) -> list[str]:
     draw_rug(axes, x(right.time[right.count > 0] - shift), "Still working")
     draw_truncation(axes, scene, x, shift)
     x.mark(axes.xaxis, time_label(axes, f"{{}} − location ({shift:.6g})" if shift else "{}"))
-    _mark_probabilities(axes, paper, y)
+    mark_probabilities(axes, paper, y)
     if not shown.all():
         notes.append("Points at which the law has 0% or 100% failed have no place on this paper.")
     return notes
@@ -154,7 +154,7 @@ def _draw_points(axes: Axes, start: Array, end: Array, y: Array, label: str) -> 
     )
 
 
-def _mark_probabilities(axes: Axes, paper: Law, y: Scale) -> None:
+def mark_probabilities(axes: Axes, paper: Law, y: Scale) -> None:
     ticks: dict[float, str] = {}
     for share, position in zip(_TICKS, y(paper.z_at_hazard(-np.log1p(-_TICKS))).tolist(), strict=True):
         if 0 <= position <= 1 and all(

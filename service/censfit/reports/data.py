@@ -45,7 +45,7 @@ def _rows(columns: list[tuple[str, Sequence[Any]]]) -> Content:
     rows = [
         list(map(_cell, row)) for row in zip(*(values[:_MOST_ROWS] for _, values in columns), strict=True)
     ]
-    abreast = max(1, 11 // len(columns))
+    abreast = max(1, 12 // len(columns))
     length = min(max(-(-len(rows) // abreast), 6), 25)
     return box("rows", *(table(headings, rows[at : at + length]) for at in range(0, len(rows), length)))
 

@@ -7,7 +7,7 @@ from pydantic import Discriminator, Field, Tag
 from censfit.schemas.base import Column, Count, Positive, Request, Response, Seed, whole
 from censfit.schemas.field_data import BoundsMade, ConfidenceFields, FieldDataAnswer, RegularModelName
 from censfit.schemas.fit import BootstrapReport, Fit
-from censfit.schemas.plot import PlotFormat
+from censfit.schemas.plot import PlotFields
 from censfit.schemas.samples import Sample
 from censfit.stats.intervals.method import MAX_REPLICATES
 
@@ -60,10 +60,8 @@ class ForecastRequest(ConfidenceFields):
         return AtRisk(age=[row.age for row in rows], count=[row.count for row in rows])
 
 
-class ForecastPlotRequest(ForecastRequest):
+class ForecastPlotRequest(PlotFields, ForecastRequest):
     """The curve runs from now to the longest horizon."""
-
-    format: PlotFormat = "svg"
 
 
 class ForecastCount(Response):

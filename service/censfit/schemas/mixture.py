@@ -6,7 +6,7 @@ from censfit.schemas.base import Response, Seed, whole
 from censfit.schemas.estimate import Predict
 from censfit.schemas.field_data import BoundsMade, ConfidenceFields, FieldDataAnswer
 from censfit.schemas.fit import Covariance, Fit, ParameterEstimate, Predictions
-from censfit.schemas.plot import PlotFormat
+from censfit.schemas.plot import PlotFields
 from censfit.schemas.samples import Sample
 from censfit.stats.intervals.method import MAX_REPLICATES
 from censfit.stats.mixtures import MIXABLE, Kind
@@ -29,10 +29,8 @@ class MixtureRequest(ConfidenceFields):
     """The default is fixed, so equal requests get equal answers."""
 
 
-class MixturePlotRequest(MixtureRequest):
+class MixturePlotRequest(PlotFields, MixtureRequest):
     """`predict` changes nothing here."""
-
-    format: PlotFormat = "svg"
 
 
 class MixtureGain(Response):

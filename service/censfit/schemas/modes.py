@@ -8,7 +8,7 @@ from censfit.schemas.base import Column
 from censfit.schemas.estimate import Predict
 from censfit.schemas.field_data import BoundsMade, ConfidenceFields, FieldDataAnswer, RegularModelName
 from censfit.schemas.fit import Fit, Predictions
-from censfit.schemas.plot import PlotFormat
+from censfit.schemas.plot import PlotFields
 from censfit.schemas.samples import Sample
 from censfit.stats.intervals.choice import SurfaceChoice
 
@@ -33,10 +33,8 @@ class ModesRequest(ConfidenceFields):
     """For the system, which always has a mean, and for each mode acting alone."""
 
 
-class ModesPlotRequest(ModesRequest):
+class ModesPlotRequest(PlotFields, ModesRequest):
     """`predict` changes nothing here."""
-
-    format: PlotFormat = "svg"
 
 
 class SystemPredictions(Predictions):

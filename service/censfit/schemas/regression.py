@@ -16,7 +16,7 @@ from censfit.schemas.fit import (
     QuantilePrediction,
     ReliabilityPrediction,
 )
-from censfit.schemas.plot import PlotFormat
+from censfit.schemas.plot import PlotFields
 from censfit.schemas.samples import CompleteSample, IntervalSample, RightCensoredSample
 from censfit.stats.intervals.choice import SurfaceChoice
 from censfit.stats.intervals.method import Sides
@@ -85,12 +85,11 @@ class RegressionRequest(Request):
     predict: RegressionPredict | None = None
 
 
-class RegressionPlotRequest(RegressionRequest):
+class RegressionPlotRequest(PlotFields, RegressionRequest):
     """The first of `predict.at` is the use condition. `life_stress` draws `predict.quantiles`."""
 
     kind: RegressionPlotKind = "probability"
     """A line for each condition on probability paper; life against stress; or standardised residuals."""
-    format: PlotFormat = "svg"
     stress: Name | None = None
     """`life_stress` only: the covariate along the axis. Default: the first."""
 

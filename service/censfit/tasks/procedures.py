@@ -10,7 +10,6 @@ from censfit.schemas.estimate import EstimateFields
 from censfit.stats.analysis.procedure import Procedure
 from censfit.stats.estimators import estimator_class
 from censfit.stats.estimators.base import Estimator
-from censfit.stats.intervals.choice import CHEAPEST
 from censfit.stats.intervals.method import DEFAULT_SEED
 from censfit.stats.laws.families.base import Family
 from censfit.stats.laws.model import LEFT, POINTS, RIGHT, Model
@@ -80,11 +79,6 @@ def _excess(ratio: float) -> str:
     if ratio < 2:
         return f"about {max(ratio - 1, 0.01):.0%} more work than is allowed"
     return f"about {ratio:,.0f} times the work allowed" if ratio < 1e9 else "far more work than is allowed"
-
-
-def cheaper_estimates(procedure: Procedure) -> str:
-    advice = f'Use {CHEAPEST}, "covariance": "none", or fewer replicates.'
-    return advice if procedure.estimator.name == "mle" else f"{advice} The mle method may cost less."
 
 
 def _estimators(fields: EstimateFields, model: Model) -> tuple[Estimator, Estimator | None]:

@@ -1,12 +1,10 @@
 """From a regression's scene to the bytes of a picture."""
 
-import warnings
-
 from censfit.plots.canvas import render, styled_axes
 from censfit.plots.regression import life_stress, probability, residuals
-from censfit.plots.regression.marks import label, plain
+from censfit.plots.regression.marks import label
 from censfit.plots.regression.scene import RegressionScene
-from censfit.schemas.plot import PlotFormat
+from censfit.schemas.plot import PlotFields
 from censfit.schemas.regression import RegressionPlotKind
 from censfit.stats.laws.remarks import Remark
 from censfit.stats.numerics.arrays import quietly
@@ -20,7 +18,7 @@ _MOST_VALUES = 12
 
 
 @quietly
-def draw(scene: RegressionScene, kind: RegressionPlotKind, format: PlotFormat) -> bytes:
+def draw(scene: RegressionScene, kind: RegressionPlotKind, look: PlotFields) -> bytes:
     (name, draw_kind), fit = _KINDS[kind], scene.analysis.fit
     title = f"{name}: {scene.formula.family.name} regression" + ("" if scene.fit else ", no estimate")
     remarks = [f"No estimate ({fit.code}). {fit.message}"] if isinstance(fit, Remark) else []
@@ -28,12 +26,10 @@ def draw(scene: RegressionScene, kind: RegressionPlotKind, format: PlotFormat) -
         warning.message
         for warning in (*scene.analysis.warnings, *(scene.band.warnings if scene.band else ()))
     ]
-    with styled_axes() as axes, warnings.catch_warnings():
-        # A name may be in any script. An SVG leaves its glyphs to the viewer.
-        warnings.filterwarnings("ignore", "Glyph|Matplotlib currently does not support", UserWarning)
-        notes = [plain(note) for note in (*draw_kind(axes, scene), *remarks)]
+    with styled_axes(look) as axes:
+        notes = draw_kind(axes, scene) + remarks
         axes.set(xlim=(0, 1), ylim=(0, 1))
-        return render(axes, title, _subtitles(scene), notes, format)
+        return render(axes, title, _subtitles(scene), notes, look.format)
 
 
 def _subtitles(scene: RegressionScene) -> list[str]:

@@ -7,7 +7,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
-from censfit.plots.canvas import FIT, LIMIT
+from censfit.plots.canvas import FIT, LIMIT, room, time_label
 from censfit.plots.regression.marks import draw_band, draw_rows, label
 from censfit.plots.regression.scene import RegressionScene, drawn_quantiles
 from censfit.plots.scales import Scale, mark_axis
@@ -56,7 +56,7 @@ def draw(axes: Axes, scene: RegressionScene) -> list[str]:
         axes.axvline(
             float(x(scene.base[stress, None])[0]), color=LIMIT, linestyle=":", linewidth=1.3, label=use
         )
-    y.mark(axes.yaxis, "Life")
+    y.mark(axes.yaxis, time_label(axes, "Life ({})", "Life"))
     return notes
 
 
@@ -65,8 +65,10 @@ def _stress_axis(axes: Axes, covariate: Covariate, nodes: Array) -> Callable[[Ar
     name = label(covariate.name, 60)
     if covariate.is_category:
         scale = Scale(-0.5, len(nodes) - 0.5)
-        step = 1 + len(nodes) // 16
-        levels = [label(level, max(5, 84 * step // len(nodes))) for level in covariate.levels]
+        step = 1 + len(nodes) // int(16 * room(axes))
+        levels = [
+            label(level, max(5, int(84 * room(axes)) * step // len(nodes))) for level in covariate.levels
+        ]
         mark_axis(axes.xaxis, name, scale(nodes)[::step], levels[::step])
         return scale
     if covariate.relation in ("linear", "log"):
@@ -81,7 +83,7 @@ def _stress_axis(axes: Axes, covariate: Covariate, nodes: Array) -> Callable[[Ar
     ticks: dict[float, str] = {}
     values = np.asarray(MaxNLocator(12, steps=[1, 2, 5, 10]).tick_values(nodes.min(), nodes.max()))
     for value, position in zip(values.tolist(), place(values).tolist(), strict=True):
-        if 0 <= position <= 1 and all(abs(position - other) > _TICK_GAP for other in ticks):
+        if 0 <= position <= 1 and all(abs(position - other) > _TICK_GAP / room(axes) for other in ticks):
             ticks[position] = covariate.spoken(value)
     kind = "Arrhenius" if covariate.unit else "reciprocal"
     mark_axis(axes.xaxis, f"{name} ({kind} scale)", np.array(list(ticks)), list(ticks.values()))

@@ -4,7 +4,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from scipy.interpolate import PchipInterpolator
 
-from censfit.plots.canvas import DATA, FIT, MUTED
+from censfit.plots.canvas import DATA, FIT, MUTED, shortened
 from censfit.plots.marks import thinned
 from censfit.plots.regression.scene import RegressionScene
 from censfit.stats.numerics.arrays import Array
@@ -13,14 +13,9 @@ from censfit.stats.regression.table import EXACT, INTERVAL, LEFT, RIGHT
 _LONGEST_LABEL = 32
 
 
-def plain(text: str) -> str:
-    """Users' text may hold characters that XML forbids."""
-    return "".join(char if char.isprintable() or char == "\N{NO-BREAK SPACE}" else "\ufffd" for char in text)
-
-
 def label(text: str, longest: int = _LONGEST_LABEL) -> str:
     """A legend would hide a label that starts with an underscore."""
-    text = plain(text if len(text) <= longest else text[: longest - 1] + "…")
+    text = shortened(text, longest)
     return f" {text}" if text.startswith("_") else text
 
 

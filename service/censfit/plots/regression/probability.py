@@ -5,9 +5,10 @@ from itertools import cycle
 import numpy as np
 from matplotlib.axes import Axes
 
-from censfit.plots.canvas import DATA, FIT
+from censfit.plots.canvas import DATA, FIT, time_label
+from censfit.plots.grids import OUTER_NODES
 from censfit.plots.marks import thinned
-from censfit.plots.probability import _mark_probabilities
+from censfit.plots.probability import height_scale, mark_probabilities
 from censfit.plots.regression.marks import draw_band, label
 from censfit.plots.regression.scene import RegressionScene
 from censfit.plots.scales import Scale
@@ -39,13 +40,13 @@ def draw(axes: Axes, scene: RegressionScene) -> list[str]:
     points = [_points(scene, *own) for own in zip(tables, mu.tolist(), sigma.tolist(), strict=True)]
 
     grid = scene.z(scene.grid.quantiles)
-    y = Scale.around(np.concatenate([grid, *(z for _, z in points)]), margin=0.02)
+    y = height_scale(grid, np.concatenate([z for _, z in points]))
     ends, times = np.array([y.low, y.high]), [time for time, _ in points]
     at_base = scene.band is not None and (scene.has_use or len(tables) == 1)
     if scene.fit:
         times.append(scene.time(mu + sigma * (y.low + y.high) / 2))
     if scene.band is not None and at_base:
-        times.append(scene.band.tables[0][0])
+        times.append(scene.band.tables[0][0, OUTER_NODES:-OUTER_NODES])
     x = Scale.around(
         np.concatenate(times if scene.fit else [*times, scene.table.lower]), log=formula.family.log_time
     )
@@ -75,8 +76,8 @@ def draw(axes: Axes, scene: RegressionScene) -> list[str]:
             label=f"Use: {_name(scene, scene.base)}" if scene.has_use else "Fitted law",
         )
         notes += draw_band(axes, scene, y(grid), x(scene.band.tables[0][1:]), sideways=True)
-    x.mark(axes.xaxis, "Time")
-    _mark_probabilities(axes, Law.of(formula.family, {}), y)
+    x.mark(axes.xaxis, time_label(axes))
+    mark_probabilities(axes, Law.of(formula.family, {}), y)
     if len(formula.covariates) > 1 and is_apart:
         notes.append(f"The legend lists {', '.join(covariate.name for covariate in formula.covariates)}.")
     if scene.table.entry is not None and scene.fit:

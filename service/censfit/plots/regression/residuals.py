@@ -3,7 +3,7 @@
 import numpy as np
 from matplotlib.axes import Axes
 
-from censfit.plots.canvas import FIT
+from censfit.plots.canvas import FIT, time_label
 from censfit.plots.regression.marks import draw_rows
 from censfit.plots.regression.scene import RegressionScene
 from censfit.plots.scales import Scale
@@ -22,7 +22,7 @@ def draw(axes: Axes, scene: RegressionScene) -> list[str]:
     axes.axhline(float(y(middle)), color=FIT, linewidth=1.3, label="Median")
     axes.axhspan(float(y(low)), float(y(high)), color=FIT, alpha=0.1, linewidth=0, label="5% to 95% of lives")
     draw_rows(axes, table.kind, x(median), y(lower), y(upper))
-    x.mark(axes.xaxis, "Fitted median life")
+    x.mark(axes.xaxis, time_label(axes, "Fitted median life ({})", "Fitted median life"))
     y.mark(axes.yaxis, f"({'ln time' if table.family.log_time else 'time'} − location) / sigma")
     notes = ["A trend speaks against the relation, and a funnel against the spread."]
     if table.failures < table.count.sum() or table.entry is not None:

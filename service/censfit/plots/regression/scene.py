@@ -4,8 +4,8 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
-from scipy.special import expit, logit
 
+from censfit.plots.grids import paper_nodes
 from censfit.schemas.regression import RegressionPlotKind
 from censfit.stats.numerics.arrays import Array
 from censfit.stats.regression.analysis import Analysis
@@ -30,7 +30,9 @@ def typical_setting(formula: Formula, table: Table) -> Array:
 
 
 def drawn_quantiles(asked: Question) -> Array:
-    return asked.quantiles[:_MOST_QUANTILES] if len(asked.quantiles) else np.array(_USUAL_QUANTILES)
+    """The first gets the band. That is B10 if it was asked for, as in a report's lead sentence."""
+    quantiles = sorted(asked.quantiles.tolist() or _USUAL_QUANTILES, key=lambda share: share != 0.1)
+    return np.array(quantiles[:_MOST_QUANTILES])
 
 
 def base_setting(asked: Question, table: Table) -> Array:
@@ -44,7 +46,7 @@ def band_question(kind: RegressionPlotKind, asked: Question, table: Table, stres
     if kind == "probability":
         lowest = np.clip(min([0.4 / table.count.sum(), *asked.quantiles]), 1e-15, 0.01)
         highest = np.clip(max([20 * table.failures / table.count.sum(), *asked.quantiles]), 0.2, 0.99)
-        quantiles = expit(np.linspace(logit(lowest), logit(highest), _NODES))
+        quantiles = paper_nodes(lowest, highest, _NODES)
     elif kind == "life_stress":
         covariate, nodes = asked.formula.covariates[stress], np.append(table.values[stress], asked.at[stress])
         if covariate.is_category:

@@ -10,7 +10,7 @@ from censfit.plots.compound_scene import CompoundScene, band_times
 from censfit.schemas.forecast import ForecastPlotRequest, ForecastResponse
 from censfit.schemas.mixture import MixturePlotRequest, MixtureResponse
 from censfit.schemas.modes import ModesPlotRequest
-from censfit.schemas.plot import MEDIA_TYPES, PlotFormat
+from censfit.schemas.plot import MEDIA_TYPES, PlotFields
 from censfit.stats.analysis import analyse
 from censfit.stats.analysis.procedure import Procedure
 from censfit.stats.analysis.surface_bounds import Figures
@@ -70,17 +70,17 @@ def plot_modes(request: ModesPlotRequest, limits: Limits) -> Reply:
         compound=Series(tuple(laws.values())) if laws else None,
         lines=lines,
     )
-    return _drawn(scene, request.format, {Outcome(request.model, "mle", "ok" if laws else "no_estimate"): 1})
+    return _drawn(scene, _look(request), {Outcome(request.model, "mle", "ok" if laws else "no_estimate"): 1})
 
 
 def plot_mixture(request: MixturePlotRequest, limits: Limits) -> Reply | Plan:
     job = read_mixture(request.model_copy(update={"predict": None}), limits)
     sample = job.test.sample
     job = replace(job, predictions=band_times(sample, job.test.family))
-    return run_mixture(job, limits, partial(_draw_mixture, request.format), sample.width * steps_cost(sample))
+    return run_mixture(job, limits, partial(_draw_mixture, _look(request)), sample.width * steps_cost(sample))
 
 
-def _draw_mixture(format: PlotFormat, result: MixtureResult, answer: MixtureResponse) -> Reply:
+def _draw_mixture(look: PlotFields, result: MixtureResult, answer: MixtureResponse) -> Reply:
     job, sample, fit = result.job, result.job.test.sample, result.fit
     lines: list[tuple[str, Law | Compound]] = []
     facts, notes, law = [_failed(sample)], [warning.message for warning in answer.warnings], None
@@ -113,19 +113,24 @@ def _draw_mixture(format: PlotFormat, result: MixtureResult, answer: MixtureResp
         compound=law,
         lines=lines,
     )
-    return _drawn(scene, format, outcome_of(answer))
+    return _drawn(scene, look, outcome_of(answer))
 
 
 def plot_forecast(request: ForecastPlotRequest, limits: Limits) -> Reply | Plan:
     horizons = np.union1d(np.linspace(0, max(request.horizons), _HORIZONS), request.horizons).tolist()
-    present = partial(_draw_forecast, request.horizons, request.format)
+    present = partial(_draw_forecast, request.horizons, _look(request))
     return forecast(request.model_copy(update={"horizons": horizons}), limits, present)
 
 
-def _draw_forecast(marked: list[float], format: PlotFormat, answer: ForecastResponse) -> Reply:
+def _draw_forecast(marked: list[float], look: PlotFields, answer: ForecastResponse) -> Reply:
     from censfit.plots.field_data import draw_forecast
 
-    return Reply(draw_forecast(answer, marked, format), MEDIA_TYPES[format], {outcome(answer.fit): 1})
+    return Reply(draw_forecast(answer, marked, look), MEDIA_TYPES[look.format], {outcome(answer.fit): 1})
+
+
+def _look(request: PlotFields) -> PlotFields:
+    """Without the sample, which a plan would carry from process to process."""
+    return PlotFields(**{name: getattr(request, name) for name in PlotFields.model_fields})
 
 
 def _failed(sample: Samples) -> str:
@@ -138,13 +143,14 @@ def _scene(
     """The band's columns are the last of `figures`."""
     analysis = analyse(sample, replace(procedure, **_UNBOUNDED))
     analysis.interval_method[0] = figures and figures.method
+    analysis.interval_form[0] = figures and figures.form
     bounds = figures.table[-len(band.times) :, 1:] if figures else np.full((len(band.times), 2), np.nan)
     return CompoundScene(
         sample, replace(procedure, predictions=band), analysis, None, reliability_bounds=bounds, **shown
     )
 
 
-def _drawn(scene: CompoundScene, format: PlotFormat, outcomes: dict[Outcome, int]) -> Reply:
+def _drawn(scene: CompoundScene, look: PlotFields, outcomes: dict[Outcome, int]) -> Reply:
     from censfit.plots.field_data import draw_compound
 
-    return Reply(draw_compound(scene, format), MEDIA_TYPES[format], outcomes)
+    return Reply(draw_compound(scene, look), MEDIA_TYPES[look.format], outcomes)

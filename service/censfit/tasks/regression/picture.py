@@ -43,7 +43,7 @@ def plot_regression(request: RegressionPlotRequest, limits: Limits) -> Reply:
     from censfit.plots.regression.drawing import draw
 
     outcome = Outcome(request.model, "regression", "ok" if scene.fit else "no_estimate")
-    return Reply(draw(scene, request.kind, request.format), MEDIA_TYPES[request.format], {outcome: 1})
+    return Reply(draw(scene, request.kind, request), MEDIA_TYPES[request.format], {outcome: 1})
 
 
 def _stress(request: RegressionPlotRequest) -> int:
