@@ -65,7 +65,8 @@ def test_a_stress_leads_to_the_report_that_the_command_line_writes(page, client,
 
 def test_groups_get_a_sentence_each_and_markup_stays_text(page):
     lot = "<img src=x><b>lot</b>"
-    page.paste(f"time,{lot}\n5,<i>a\n7,<i>a\n8,<i>a\n9,b\n14,b\n17,b\n")
+    rows = ["5,<i>a", "7,<i>a", "8,<i>a", "9,b", "14,b", "17,b"]
+    page.paste(f"time,{lot},status\n" + "".join(f"{row},failed\n" for row in rows))
     page.give_role(2, "group")
     page.fit()
     sentences = [node.text for node in page.all(".lead strong")]
@@ -75,7 +76,7 @@ def test_groups_get_a_sentence_each_and_markup_stays_text(page):
     page.wait_plot()
     assert page.all("main :is(b, i, img:not(#plot img))") == []
     page.give_role(2, "")
-    assert page.analyses() == ALWAYS
+    assert page.analyses() == ALWAYS, page.text("#reading")
 
 
 def test_a_doubtful_reading_is_confirmed_or_corrected_before_a_fit(page):
