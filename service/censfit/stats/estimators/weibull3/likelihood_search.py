@@ -15,7 +15,7 @@ from censfit.stats.laws.law import Law
 from censfit.stats.laws.model import LEFT, RIGHT, Model
 from censfit.stats.likelihood.estimates import Estimates
 from censfit.stats.likelihood.log_likelihood import Likelihood
-from censfit.stats.likelihood.maximum import NO_MAXIMUM, fit_known, search_noise
+from censfit.stats.likelihood.maximum import MARGIN, NO_MAXIMUM, fit_known, search_noise
 from censfit.stats.likelihood.threshold_peak import starts_exactly
 from censfit.stats.numerics.arrays import Array
 
@@ -88,7 +88,14 @@ def _search(samples: Samples, model: Model, large: LargeSample | None = None) ->
     estimates.reject(unresolved, verdicts.LOCATION_UNRESOLVED, model)
 
     if verdicts.reaches_gumbel(model):
-        runs_off |= ~climbs & (fitted.values["shape"] > verdicts.LARGEST_SHAPE)
+        steep = ~climbs & ~runs_off & (fitted.values["shape"] > verdicts.LARGEST_SHAPE)
+        if not samples.is_right_censored and len(at := np.flatnonzero(steep)):
+            # On a level ridge rounding picks the peak, and a shape of about 10 fits as well.
+            nearer = np.log1p(np.expm1(u[at]) * fitted.values["shape"][at] / 10)
+            level = at[np.abs(profile(at, nearer)[0] - peak.value[at]) < MARGIN]
+            steep[level] = False
+            estimates.reject(level, NO_MAXIMUM, model)
+        runs_off |= steep
     if not samples.is_right_censored:
         step = STEP * np.maximum(u, 1)
         ridge = _on_ridge(profile, u, step, estimates.found & ~on_first & ~climbs)
