@@ -61,9 +61,9 @@ def system_rows(samples: int) -> Iterator[Row]:
 
     b10 = optimize.brentq(lambda time: survival(time) - 0.9, 1, 1000)
     truths = b10, survival(600), integrate.quad(survival, 0, 3000)[0]
-    for units, limit in ((30, 800), (100, 700)):
+    for units, limit, share in ((20, np.inf, 0.5), (30, 800, 1), (100, 700, 0.25)):
         rng, missed = np.random.default_rng(units), []
-        for _ in range(samples):
+        for _ in range(round(share * samples)):
             lives = np.array([mode.rvs(units, random_state=rng) for mode in modes])
             life = lives.min(0)
             answer = ask(
@@ -184,7 +184,7 @@ def forecast_rows(samples: int) -> Iterator[Row]:
 
 
 PARTS = {
-    "system": (system_rows, 200, ["units", "failures", "samples", "B10", "R(600)", "mean"]),
+    "system": (system_rows, 800, ["units", "failures", "samples", "B10", "R(600)", "mean"]),
     "mixture": (mixture_rows, 100, ["kind", "units", "fraction", "samples", "fraction", "shape", "R(100)"]),
     "alarms": (false_alarm_rows, 100, ["kind", "units", "samples", "with an estimate", "false alarms (%)"]),
     "forecast": (forecast_rows, 150, ["fleet", "failures", "to come", "samples", "bootstrap", "plug-in"]),
@@ -194,7 +194,7 @@ PARTS = {
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("parts", nargs="*", metavar="PART", help=", ".join(PARTS))
-    parser.add_argument("--samples", type=int, help="for each row")
+    parser.add_argument("--samples", type=int, help="the most for a row")
     arguments = parser.parse_args()
     for name in arguments.parts or PARTS:
         rows, samples, columns = PARTS[name]
