@@ -114,6 +114,8 @@ def alternatives() -> Iterator[Setting]:
         yield setting.using(4000, interval="wald")
     yield timed_test(10, 20).using(interval="bootstrap", replicates=REFITS)
     yield timed_test(2, 20, samples=4000)
+    below = {"scheme": "type_i", "n": 20, "lower_limit": float(law_of("weibull").ppf(0.3))}
+    yield Setting("6 of 20 below a limit", below, samples=4000)
     # Here 6% of samples have no estimate. They are those whose bounds would miss on one side.
     yield Setting("inspected once at like ages, 10 of 30", own_schedules(law_of("weibull"), 10, 30, 1))
     yield Setting(
