@@ -6,7 +6,8 @@ log-likelihood is then concave under any censoring (Burridge 1981), and Newton's
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import Any, Self
+from functools import cached_property
+from typing import Self
 
 import numpy as np
 
@@ -74,26 +75,38 @@ class Concave:
             self.kernel, features, width, weight, self.parts, self.exact[index], self.size[index]
         )
 
+    @cached_property
+    def _blocks(self) -> list[tuple[slice, Parts]]:
+        """Rows that are summed together, with their parts. A short sample's time goes on calls, not rows."""
+        if len(row_chunks(0, self.weight.shape[1])) == 1:
+            return [(slice(None), self.parts)]
+        return [(rows, [(kind, slice(None))]) for kind, rows in self.parts]
+
     def __call__(self, theta: Array) -> tuple[Array, Array, Array]:
-        tau, row = theta[:, -1], theta[:, None]
-        value: Any = 0.0
-        gradient = hessian = value
+        tau, sums = theta[:, -1], None
         stretch = bend = self.exact
-        for kind, rows in self.parts:
-            features, weight = self.features[..., rows], self.weight[:, rows]
-            z = (row @ features)[:, 0]
-            width = self.width[:, rows] * tau[:, None] if kind == "interval" else z
-            jet = row_jet(self.kernel, kind, z, width)
-            value = value + np.vecdot(weight, jet.value)
-            gradient = gradient + np.vecdot(features, (weight * jet.dz)[:, None])
-            curvature = (features * (weight * jet.dzz)[:, None]) @ features.mT
-            if kind == "interval":
-                mixed = np.vecdot(features, (weight * jet.dzk)[:, None]) / tau[:, None]
-                curvature[:, -1] += mixed
-                curvature[:, :, -1] += mixed
-                widening = np.vecdot(weight, jet.dk)
-                stretch, bend = stretch + widening, bend + widening - np.vecdot(weight, jet.dkk)
-            hessian = hessian + curvature
+        for block, parts in self._blocks:
+            features, weight = self.features[..., block], self.weight[:, block]
+            z, mixed = (theta[:, None] @ features)[:, 0], None
+            terms = np.empty((3, *z.shape))
+            for kind, rows in parts:
+                width = self.width[:, block][:, rows] * theta[:, -1:] if kind == "interval" else z
+                jet = row_jet(self.kernel, kind, z[:, rows], width)
+                terms[0, :, rows], terms[1, :, rows], terms[2, :, rows] = jet[:3]
+                if kind == "interval":
+                    own = weight[:, rows]
+                    mixed = np.vecdot(features[..., rows], (own * jet.dzk)[:, None]) / theta[:, -1:]
+                    widening = np.vecdot(own, jet.dk)
+                    stretch, bend = stretch + widening, bend + widening - np.vecdot(own, jet.dkk)
+            terms *= weight
+            hessian = (features * terms[2, :, None]) @ features.mT
+            if mixed is not None:
+                hessian[:, -1] += mixed
+                hessian[:, :, -1] += mixed
+            new = np.add.reduce(terms[0], 1), np.vecdot(features, terms[1, :, None]), hessian
+            sums = new if sums is None else (sums[0] + new[0], sums[1] + new[1], sums[2] + new[2])
+        assert sums is not None
+        value, gradient, hessian = sums
         # Exact rows and widths depend on ln τ. Without them τ may cross 0, which shows that σ̂ is infinite.
         tau = np.where(stretch == 0, 1, tau)
         gradient[:, -1] += stretch / tau

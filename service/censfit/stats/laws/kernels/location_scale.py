@@ -49,9 +49,11 @@ class SmallestExtremeValue(LogConcaveKernel):
         return Jet(log_sf, log_sf, log_sf)
 
     def cdf_jet(self, z: Array, k: Array) -> Jet:
-        hazard = np.exp(np.clip(z, -700, 700))
-        dz = hazard / np.expm1(hazard)
-        return Jet(self.log_cdf(z, k), dz, dz * (1 - hazard - dz))
+        # ln F = −ln(1 + S/F) is accurate at both ends, and below the range of exp it falls as z does.
+        hazard = np.exp(np.minimum(np.maximum(z, -700.0), 700.0))
+        odds = 1 / np.expm1(hazard)
+        dz = hazard * odds
+        return Jet(np.minimum(z + 700.0, 0.0) - np.log1p(odds), dz, dz * (1 - hazard - dz))
 
     def span_jet(self, z: Array, width: Array) -> Jet:
         # P = S(z)·F(u), where eᵘ is the hazard gained over the span.
@@ -125,10 +127,16 @@ class Logistic(SymmetricKernel, LogConcaveKernel):
         return log1mexp(log_sf) - log_sf
 
     def sf_jet(self, z: Array, k: Array) -> Jet:
-        excess = np.log1p(np.exp(-np.abs(z)))
-        log_sf = -np.maximum(z, 0) - excess
-        dz = -np.exp(np.minimum(z, 0) - excess)
+        above, below = np.maximum(z, 0.0), np.minimum(z, 0.0)
+        excess = np.log1p(np.exp(below - above))
+        log_sf, dz = -(above + excess), -np.exp(below - excess)
         return Jet(log_sf, dz, dz * np.exp(log_sf))
+
+    def cdf_jet(self, z: Array, k: Array) -> Jet:
+        above, below = np.maximum(z, 0.0), np.minimum(z, 0.0)
+        excess = np.log1p(np.exp(below - above))
+        log_cdf, dz = below - excess, np.exp(-(above + excess))
+        return Jet(log_cdf, dz, -dz * np.exp(log_cdf))
 
     def span_jet(self, z: Array, width: Array) -> Jet:
         # P = S(z)·F(z + width)·(1 − exp(−width)).
