@@ -4,7 +4,7 @@ from decimal import ROUND_CEILING
 
 from censfit.reports import tables
 from censfit.reports.claims import Claims, Lead
-from censfit.reports.markup import Content, table
+from censfit.reports.markup import Content, box, table
 from censfit.reports.tables import Results
 from censfit.reports.wording import counted, exact, figure, percent, rounded
 from censfit.schemas.demonstration import DemonstrationRequest, DemonstrationResponse
@@ -22,10 +22,8 @@ def modes(request: ModesRequest, answer: ModesResponse, unit: str) -> Results:
     shown: list[Content] = [tables.predictions(system, "System")]
     for label, fit in answer.modes.items():
         remarks += tables.remarks(fit, f"Mode {label}")
-        shown += [
-            tables.parameters(fit.parameters, f"Mode {label} ({fit.model})"),
-            tables.predictions(fit.predictions, f"Mode {label} alone"),
-        ]
+        alone = tables.predictions(fit.predictions, f"Mode {label} alone")
+        shown.append(box("pair", alone, tables.parameters(fit.parameters, f"Mode {label} ({fit.model})")))
     leads = []
     if system:
         absent = ", ".join(label for label in answer.modes if label not in system.modes)

@@ -88,7 +88,8 @@ def parameters(values: Mapping[str, ParameterEstimate], heading: str = "Paramete
     for name, value in values.items():
         estimate, *bounds = figures(value)
         rows.append([name, estimate, *(["known"] if value.fixed else [figure(value.std_error), *bounds])])
-    if not any(map(_is_known, values.values())):
+    free = [value for value in values.values() if not value.fixed]
+    if free and not any(map(_is_known, free)):
         return None
     return table([heading, "Estimate", "Std error", "Lower", "Upper"], rows)
 
