@@ -140,7 +140,7 @@ def test_names_and_levels_stay_text(kind):
     svg = picture(REQUEST, covariates=[lot], kind=kind)
     assert "_$x^2$ <b>" in words(svg)
     assert not list(ElementTree.fromstring(svg).iter("{http://www.w3.org/2000/svg}b"))
-    assert kind != "probability" or "_$x^2$ <b> = $a$\ufffd" in words(svg)
+    assert kind != "probability" or "_$x^2$ <b> = $a$\\x00" in words(svg)
 
 
 @pytest.mark.parametrize("kind", KINDS)
