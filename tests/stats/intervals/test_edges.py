@@ -188,3 +188,50 @@ def test_a_gompertz_region_with_two_tips():
     assert estimate("gompertz", sample, predict={}, **PLAIN)["predictions"]["mean"]["upper"] == pytest.approx(
         113.91877, rel=1e-5
     )
+
+
+@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize(
+    ("model", "fields"),
+    [
+        ("burr12", {}),
+        ("gamma", {"truncation": "both", "fixed": {"left_truncation": 50, "right_truncation": 90}}),
+    ],
+)
+def test_a_plateau_is_not_followed_until_the_law_overflows(model, fields, seed):
+    """That once left lives and means without a lower bound."""
+    rng = np.random.default_rng(seed)
+    lives = rng.uniform(51, 85, 30) if fields else 60 + 60 * rng.weibull(1.5, 15)
+    fit = estimate(
+        model, {"scheme": "complete", "failures": lives.tolist()}, predict={"quantiles": [0.5]}, **fields
+    )
+    for entry in (fit["predictions"]["quantiles"][0], fit["predictions"]["mean"]):
+        assert np.quantile(lives, 0.1) < entry["lower"] < (entry["estimate"] or np.inf)
+
+
+def test_a_burr_law_can_start_sharply_within_an_interval():
+    lower = [155.8, 19.8, 45.4, 79.1, 40.1, 55.8, 36.3, None, 9.4, 26, 41.5, 90.1, 30.5, 65.2, 83.6]
+    upper = [155.8, 30.5, None, 79.1, 40.1, None, None, 30.5, None, None, 55.4, None, 41.5, 65.2, 83.6]
+    sample = {"scheme": "interval", "lower": lower, "upper": upper}
+    fit = estimate("burr12", sample, **PLAIN)
+    pareto = stats.pareto(1, scale=25.8)
+    sharp = sum(
+        pareto.logpdf(end) if start == end else np.log(pareto.sf(start or 0) - pareto.sf(end or np.inf))
+        for start, end in zip(lower, upper, strict=True)
+    )
+    assert fit["log_likelihood"] - sharp < FALL
+    assert (fit["parameters"]["c"]["upper"], fit["parameters"]["k"]["lower"]) == (None, 0)
+
+
+@pytest.mark.parametrize("count", [10**8, 10**10, 10**13])
+@pytest.mark.parametrize("interval", ["likelihood_ratio", "modified_root"])
+def test_very_many_failures_give_wald_bounds(interval, count):
+    sample = {
+        "scheme": "interval",
+        "lower": [None, 1, 2, 3],
+        "upper": [1, 2, 3, None],
+        "count": [count, 3 * count, 2 * count, count],
+    }
+    profile, wald = (estimate("weibull", sample, interval=name) for name in (interval, "wald"))
+    shape = wald["parameters"]["shape"]
+    assert ends(profile["parameters"]["shape"]) == pytest.approx(ends(shape), abs=0.02 * shape["std_error"])

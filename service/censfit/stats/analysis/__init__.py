@@ -11,7 +11,7 @@ from censfit.stats.analysis.resampling import judge_fits, resample, with_asympto
 from censfit.stats.analysis.result import Analysis
 from censfit.stats.data.samples import Samples
 from censfit.stats.intervals.choice import choose
-from censfit.stats.intervals.low_coverage import low_coverage
+from censfit.stats.intervals.low_coverage import UNCORRECTED, low_coverage
 from censfit.stats.intervals.method import Fitted, having
 from censfit.stats.intervals.rounding import ROUNDED_TIMES, is_rounded
 from censfit.stats.numerics.arrays import Array, quietly
@@ -63,7 +63,7 @@ def _steps(samples: Samples, procedure: Procedure, spare_work: float, seeds: Arr
     bounded = bound(procedure, fitted, methods)
 
     doubts = below_zero(procedure, samples, estimates) | {PARENT_NOT_DETERMINED: undetermined}
-    if covers_poorly.any():
+    if np.count_nonzero(covers_poorly := covers_poorly | bounded.warnings.pop(UNCORRECTED, False)):
         doubts[low_coverage(procedure.level)] = covers_poorly & methods.astype(bool)
     for warnings in (skipped, misfits, covariances.warnings, bounded.warnings, doubts):
         for remark, where in warnings.items():

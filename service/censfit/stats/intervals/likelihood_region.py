@@ -13,6 +13,7 @@ from censfit.stats.numerics.arrays import Array, Batch, chunks
 _SCOUT_STEPS = (3, 9)
 """A scout stops twice on its way, since a far tip may lie on a plateau where nothing shows the way back."""
 _RESTARTS = 3
+_FAR = 100.0
 _ELLIPTIC = 1.3
 """The most by which a tip's distance, in standard errors, may differ from the root in an elliptic region."""
 
@@ -57,8 +58,16 @@ class Region:
 
     def problems(self, targets: Targets) -> Problems:
         surface, top = self.peak.surface.take(targets.sample), self.top[targets.sample]
+        far = _FAR + 2 * np.abs(self.peak.theta[targets.sample]).max(1)
         return Problems(
-            surface, self.functions, targets.function, targets.argument, targets.sign, top, self.peak.rows
+            surface,
+            self.functions,
+            targets.function,
+            targets.argument,
+            targets.sign,
+            top,
+            far,
+            self.peak.rows,
         )
 
     def ends(self, bounds: Array) -> Array:
@@ -124,6 +133,7 @@ class Region:
                 theta.reshape(2, len(samples), size, size).swapaxes(1, 2).reshape(-1, len(samples), size)
             ]
         offsets = stops[-1] - peak.theta
+        stops[-1] = np.where(np.abs(offsets).max(-1, keepdims=True) < _FAR, stops[-1], stops[0])
         information = -peak.surface(peak.theta)[2]
         stretch = np.sqrt(np.vecdot(np.vecdot(information, offsets[:, :, None]), offsets)) / root
         elliptic = (np.abs(np.log(stretch)) < np.log(_ELLIPTIC)).all(0)

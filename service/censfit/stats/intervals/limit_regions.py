@@ -11,6 +11,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import expit
 
+from censfit.stats.data.samples import Samples
 from censfit.stats.intervals.likelihood_region import Region, open_unless_settled
 from censfit.stats.laws.families.base import Limit, Role
 from censfit.stats.laws.law import Law, column
@@ -26,6 +27,8 @@ from censfit.stats.numerics.special import EXPONENTIAL_NODES, softplus
 
 SHORT_PATIENCE = 25
 """For a search that, if it runs off, runs to a limit law whose own range is known."""
+_GAPS = np.geomspace(1e-3, 3, 16)
+"""In log time, below the first time by which a unit had failed."""
 
 
 class Reach(NamedTuple):
@@ -60,6 +63,8 @@ def _of_limit_law(
 ) -> Iterator[tuple[Array, Array]]:
     """The samples whose region it touches, with the largest sign × function; NaN where that is not known."""
     floor = top - deviates[0] ** 2 / 2
+    if isinstance(limit.starts_at, str):
+        limit = limit._replace(starts_at=_best_start(limit, layout.regular_samples, layout.model))
     fit = fit_limit(limit, layout.regular_samples, layout.model)
     if fit is None or not len(index := np.flatnonzero(fit.log_likelihood + layout.share_term > floor)):
         return
@@ -70,8 +75,8 @@ def _of_limit_law(
     peak = own_layout.peak(fit.values, fit.found, floor[index], len(EXPONENTIAL_NODES))
     if not len(inside := np.flatnonzero(peak.surface(peak.theta)[0] > floor[index])):
         return
-    start = layout.samples.core[0][index] if isinstance(limit.starts_at, str) else limit.starts_at
-    left = np.maximum(model.fixed.get(LEFT, -np.inf), -np.inf if start is None else start)
+    start = -np.inf if limit.starts_at is None else np.broadcast_to(limit.starts_at, top.shape)[index]
+    left = np.maximum(model.fixed.get(LEFT, -np.inf), start)
     right = None if layout.hidden else column(model.fixed.get(RIGHT, np.inf))
     peak = replace(peak, surface=_Unwindowed(peak.surface, column(left), right)).take(inside)
     index, law = index[inside], peak.surface.law(peak.theta)
@@ -108,6 +113,18 @@ def _of_limit_law(
     for kind, table in zip(predictions, found, strict=True):
         columns.append(np.where(improper, kind.at_open_ends(law, signs), table))
     yield index, np.concatenate(columns, -1)
+
+
+def _best_start(limit: Limit, samples: Samples, model: Model) -> Array:
+    """Where a law that may start anywhere fits best: at an exact first failure, or else somewhere before."""
+    first = samples.core[0].copy()
+    if len(index := np.flatnonzero(first < samples.exact.earliest)):
+        copies = np.tile(index, len(_GAPS))
+        starts = first[index] * np.exp(-_GAPS[:, None])
+        fit = fit_limit(limit._replace(starts_at=starts.ravel()), samples.take(copies), model.take(copies))
+        heights = np.zeros(starts.shape) if fit is None else fit.log_likelihood.reshape(starts.shape)
+        first[index] = starts[np.nan_to_num(heights, nan=-np.inf).argmax(0), np.arange(len(index))]
+    return first
 
 
 @dataclass(frozen=True)

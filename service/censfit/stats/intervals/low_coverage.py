@@ -11,6 +11,12 @@ from censfit.stats.laws.remarks import Remark
 from censfit.stats.likelihood.estimates import Estimates
 from censfit.stats.numerics.arrays import Array
 
+UNCORRECTED = Remark(
+    "low_coverage",
+    "Some bounds lie where the fit is close to a limit of the model, so they are plain likelihood-ratio "
+    "bounds without the small-sample correction. Each may miss twice as often as the level asked for allows.",
+)
+
 
 def low_coverage(level: float) -> Remark:
     return Remark(

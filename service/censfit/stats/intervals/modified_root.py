@@ -17,6 +17,7 @@ from censfit.stats.data.compression import with_fewer_survivors
 from censfit.stats.data.samples import Samples
 from censfit.stats.intervals.likelihood_ratio import LikelihoodRatio
 from censfit.stats.intervals.likelihood_region import Region
+from censfit.stats.intervals.low_coverage import UNCORRECTED
 from censfit.stats.intervals.method import ROWS_OF_OVERHEAD, Question, Work
 from censfit.stats.intervals.profile_search import Extreme, Point, search
 from censfit.stats.intervals.reference_rows import DifferencedUnits, reference_rows
@@ -75,17 +76,10 @@ class ModifiedRoot(LikelihoodRatio):
         regular = np.flatnonzero(found.on_contour & (found.bound == plain))
         for chunk in chunks(len(regular), region.peak.rows + units.weight.shape[1]):
             index = regular[chunk]
-            bounds[index] = _solve(region, at_peak, index, found.point.take(index))
+            bounds[index] = _solve(region, at_peak, index, found.point.take(index), plain[index])
         # An open bound, or one at the end of the function's range, covers whatever the correction.
         uncorrected = (np.isnan(bounds) & np.isfinite(plain)).reshape(region.shape).any((0, 2))
         return np.where(np.isnan(bounds), plain, bounds), "modified_root", {UNCORRECTED: uncorrected}
-
-
-UNCORRECTED = Remark(
-    "low_coverage",
-    "Some bounds lie where the fit is close to a limit of the model, so they are plain likelihood-ratio "
-    "bounds without the small-sample correction. Each may miss twice as often as the level asked for allows.",
-)
 
 
 @dataclass(frozen=True)
@@ -126,7 +120,7 @@ def _log_bordered(matrix: Array, column: Array, row: Array) -> Array:
     return _log_det(bordered, -1)
 
 
-def _solve(region: Region, at_peak: _AtPeak, index: Array, point: Point) -> Array:
+def _solve(region: Region, at_peak: _AtPeak, index: Array, point: Point, plain: Array) -> Array:
     """The secant method for the plain root at which r* reaches its goal. NaN where it fails."""
     targets = region.targets.take(index)
     problems, at_peak = region.problems(targets), at_peak.take(targets.sample)
@@ -138,6 +132,8 @@ def _solve(region: Region, at_peak: _AtPeak, index: Array, point: Point) -> Arra
         miss = root + at_peak.correction(point, root) - goal
         slope = np.nan_to_num((miss - last_miss) / (root - last_root), nan=1).clip(0.2, 5)
         wanted = root - np.clip(miss / slope, -1, 1)
+        # A search that ended at the peak itself had too many failures to need a correction.
+        bounds[active[root == 0]] = plain[active[root == 0]]
         close = (np.abs(miss) < _CLOSE) | (np.maximum(root, wanted) < _NEAR_THE_PEAK + 1e-3)
         # dg = r·dr/η along the profile.
         per_root = -root * np.vecdot(point.dg, point.dg) / np.vecdot(point.dg, point.gradient)

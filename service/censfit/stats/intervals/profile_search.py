@@ -24,6 +24,8 @@ _LEAST_RADIUS = 1e-8
 _CLOSE = 2e-4
 """In units of the signed root. The last step then squares the error."""
 _NEGLIGIBLE_GAIN = 1e-7
+_DAMPING = 1e-4
+"""Levenberg's term, as a fall of ℓ over the trust radius. Without it, noise steers a search on a plateau."""
 _BAND = 0.7
 """How far beyond the root a step may land."""
 _LEVEL = 1e-7
@@ -56,6 +58,8 @@ class Problems(Batch):
     """Positions in `functions`, and in that function's `arguments`."""
     sign: Array
     top: Array
+    far: Array
+    """Beyond this size of a coordinate, an infinite g is overflow."""
     rows: float
 
     @cached_property
@@ -72,6 +76,8 @@ class Problems(Batch):
         values = np.empty(theta.shape[:-1])
         for function, index, surface, arguments in self._parts:
             values[..., index] = function.working(surface.law(theta[..., index, :]), arguments)[..., 0]
+        if (infinite := np.isinf(values)).any():
+            values[infinite & (np.abs(theta).max(-1) > self.far)] = np.nan
         return self.sign * values
 
     def at(self, theta: Array) -> Point:
@@ -179,7 +185,8 @@ def _newton_step(point: Point, top: Array, root: Array, radius: Array, tangent: 
     multiplier = np.vecdot(gradient, tangent) / np.vecdot(point.dg, tangent)
     curvature = multiplier[:, None, None] * point.d2g - point.hessian
     across = np.eye(normal.shape[1]) - normal[:, :, None] * normal[:, None, :]
-    inverse, escape = _inverse_across(across @ curvature @ across, across)
+    damping = _DAMPING / np.maximum(radius, 1)[:, None, None] ** 2 * across
+    inverse, escape = _inverse_across(across @ (curvature + damping) @ across, across)
 
     correction = np.vecdot(inverse, gradient[:, None])
     gain = np.vecdot(gradient, correction)
@@ -194,7 +201,10 @@ def _newton_step(point: Point, top: Array, root: Array, radius: Array, tangent: 
     reach = radius / np.abs(tangent).max(1)
     step = share[:, None] * correction + np.clip(advance, -reach, reach)[:, None] * tangent
     limited = (share < 1) | (np.abs(advance) > reach)
-    arrived = (np.abs(root - fallen) < _CLOSE) & (gain < _NEGLIGIBLE_GAIN) & ~escape.any(1)
+    # Where rounding hides the fall of ℓ, there are so many failures that the first step is exact.
+    noise = 1e-15 * np.abs(top)
+    noise = np.where(noise < 1e-3, noise, np.inf)
+    arrived = (np.abs(root - fallen) < _CLOSE + noise) & (gain < _NEGLIGIBLE_GAIN + noise) & ~escape.any(1)
     return _Step(step, advance, tangent, arrived & (np.abs(advance) < 0.01 * np.maximum(reach, 1)), limited)
 
 

@@ -60,7 +60,7 @@ def fates(family: Family, limit: Limit, free: Collection[str]) -> Mapping[str, F
     if family.name != "burr12" or limit.family.name in _FATES["burr12"]:
         return _FATES[family.name][limit.family.name]
     if limit.starts_at is not None:
-        return {"c": UP, "k": DOWN}
+        return {"c": UP, "k": DOWN, "scale": ()}
     # Far above the scale only the index c·k matters, and as c goes to 0 the scale ceases to matter.
     if limit.family.name == "log_uniform":
         if "c" not in free:

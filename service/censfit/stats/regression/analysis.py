@@ -88,7 +88,7 @@ def analyse(question: Question, table: Table, conditions: Conditions | None) -> 
             kinds.append(quantities.acceleration_factors(fit.frame, question.at[:, 0], conditions.settings))
     bounded = bound(question, fit, kinds)
     covariance = _covariance(fit, parameters, estimates).tolist()
-    warnings += bounded.warnings
+    warnings += [*bounded.warnings, *cautions.about_the_data(fit, bounded.tables[1][0])]
     return Analysis(
         fit, conditions, own_fits, bounded, covariance, common_spread, lack_of_fit, terms, warnings
     )

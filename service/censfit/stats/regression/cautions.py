@@ -4,13 +4,17 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from censfit.stats.analysis.cautions import cautions_below_zero
+from censfit.stats.data.samples import Rows, Samples
+from censfit.stats.intervals.rounding import ROUNDED_TIMES, is_rounded
 from censfit.stats.laws.remarks import Remark
 from censfit.stats.numerics.arrays import Array
 from censfit.stats.regression.design import leverage
-from censfit.stats.regression.fitting import Frame
+from censfit.stats.regression.fitting import Frame, Maximum
 from censfit.stats.regression.formula import Formula
 from censfit.stats.regression.hypotheses import Test
 from censfit.stats.regression.reasons import listed
+from censfit.stats.regression.table import EXACT
 
 SIGNIFICANCE = 0.05
 
@@ -29,6 +33,22 @@ def failed_tests(formula: Formula, common_spread: Test | None, lack_of_fit: Test
             f"The conditions' lives do not follow the model (p = {lack_of_fit.p_value:.2g}), so predictions "
             "may be further off than their bounds say. Try another relation or an interaction, or leave out "
             "the harshest condition.",
+        )
+
+
+def about_the_data(fit: Maximum, lives: Array) -> Iterator[Remark]:
+    """The warnings of a plain fit. `lives` are the predicted quantiles."""
+    frame, table = fit.frame, fit.frame.table
+    failures = np.s_[None, : table.widths[EXACT]]
+    if is_rounded(Samples.of("complete", exact=Rows(table.lower[failures], table.count[failures])))[0]:
+        yield ROUNDED_TIMES
+    if not table.family.log_time:
+        law, rows = frame.surface.law(fit.theta), frame.surface.rows
+        z = -(frame.plane / frame.unit + law.location @ rows.x) * np.exp(rows.known + law.log_slope @ rows.v)
+        mass = 1.0 if (lives < 0).any() else np.exp(frame.kernel.log_cdf(z, z).max())
+        sample = table.samples(np.zeros(len(table), int), 1)
+        yield from (
+            remark for remark, where in cautions_below_zero(sample, np.array([mass])).items() if where[0]
         )
 
 

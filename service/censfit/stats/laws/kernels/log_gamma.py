@@ -7,7 +7,7 @@ from scipy import special
 
 from censfit.stats.laws.kernels.base import Jet, Kernel
 from censfit.stats.numerics.arrays import Array
-from censfit.stats.numerics.special import log1mexp
+from censfit.stats.numerics.special import NEGLIGIBLE, log1mexp
 
 _UNDERFLOW = 1e-280
 _LOG_UNDERFLOW = np.log(_UNDERFLOW)
@@ -51,7 +51,11 @@ class LogGamma(Kernel):
             # Bernstein's inequality gives a start just above the root.
             above = np.log(shape + np.sqrt(-2 * shape * goal) - goal)
             z[far] = self._descend_to(goal, above, np.log(shape), steps=5)
-        return z
+        return np.where(z < _LOG_UNDERFLOW, _near_zero(log1mexp(log_sf), k), z)
+
+    def inverse_cdf(self, log_cdf: Array, k: Array) -> Array:
+        z = _near_zero(log_cdf, k)
+        return np.where(z < NEGLIGIBLE, z, super().inverse_cdf(log_cdf, k))
 
     def sf_jet(self, z: Array, k: Array) -> Jet:
         return self._with_shape(self.log_sf, -1, z, k)
@@ -124,6 +128,11 @@ def _log_tail(z: Array, k: Array, *, upper: bool) -> Array:
         log_cdf = _log_density(z[low], k[low]) + _far_lower_tail(shape[low], time[low])
         log_mass[low] = log1mexp(log_cdf) if upper else log_cdf
     return log_mass
+
+
+def _near_zero(log_cdf: Array, k: Array) -> Array:
+    """The inverse of F = time^shape/Γ(shape + 1), which holds for tiny times."""
+    return (log_cdf + special.gammaln(1 + np.exp(k))) * np.exp(-k)
 
 
 def _far_lower_tail(shape: Array, time: Array) -> Array:
