@@ -110,7 +110,9 @@ class Region:
                 for part in chunks(len(index), self.peak.rows)
             ]
         )
-        order = np.argsort(np.where(np.isnan(heights), np.inf, -heights), 0)[: min(_RESTARTS, tips.shape[2])]
+        order = np.argsort(np.where(np.isnan(heights), np.inf, -heights), 0)[
+            : self.peak.restarts or min(_RESTARTS, tips.shape[2])
+        ]
         everyone = np.arange(len(index))
         copies, starts = np.tile(everyone, len(order)), np.concatenate(list(tips[order, everyone]))
         tries = self._search(targets.take(copies), starts, patience[index][copies])

@@ -51,3 +51,5 @@ class Peak(Batch):
     units: Units | None = None
     convex: bool = False
     """Whether the likelihood is concave in some coordinates, so that one search finds each bound."""
+    restarts: int | None = None
+    """Otherwise, from how many points of the region each search is repeated. Default: up to 3."""

@@ -17,6 +17,9 @@ from censfit.stats.regression.quantities import Quantity
 from censfit.stats.regression.table import Table
 from censfit.stats.regression.units import units_of
 
+_THOROUGH_WORK = 2000
+"""In rows × parameters². So few rows can give a profile a second ridge, and are cheap to search again."""
+
 _FEW_FAILURES = Remark(
     "low_coverage",
     "There are so few failures for this many parameters that the bounds may miss more often than their level "
@@ -57,6 +60,8 @@ def bound(question: Question, fit: Maximum, kinds: list[Quantity]) -> Bounded:
     working[0] = np.hstack([kind.working(law, np.arange(len(kind)))[0] for kind in kinds])
     if method is not None:
         peak = Peak(frame.surface, theta, (len(frame.table) + size**2) * size / 4, convex=frame.is_concave)
+        if len(frame.table) * size**2 <= _THOROUGH_WORK:
+            peak = replace(peak, restarts=4 * size)
         if method is for_surface("modified_root"):
             peak = replace(peak, units=units_of(fit))
         bounds = method.on_surface(
