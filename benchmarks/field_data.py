@@ -61,26 +61,28 @@ def system_rows(samples: int) -> Iterator[Row]:
 
     b10 = optimize.brentq(lambda time: survival(time) - 0.9, 1, 1000)
     truths = b10, survival(600), integrate.quad(survival, 0, 3000)[0]
-    for units, limit, share in ((20, np.inf, 0.5), (30, 800, 1), (100, 700, 0.25)):
+    for units, limit, share in ((20, np.inf, 0.5), (30, 800, 1), (100, 700, 0.5), (30, None, 0.5)):
         rng, missed = np.random.default_rng(units), []
         for _ in range(round(share * samples)):
             lives = np.array([mode.rvs(units, random_state=rng) for mode in modes])
             life = lives.min(0)
+            end = limit or np.sort(life)[14]
             answer = ask(
                 "/v1/modes",
                 model="weibull",
                 sample={
                     "scheme": "right_censored",
-                    "time": np.minimum(life, limit).tolist(),
-                    "failed": (life <= limit).tolist(),
+                    "time": np.minimum(life, end).tolist(),
+                    "failed": (life <= end).tolist(),
                 },
-                modes=np.where(life <= limit, np.where(lives[0] == life, "a", "b"), None).tolist(),
+                modes=np.where(life <= end, np.where(lives[0] == life, "a", "b"), None).tolist(),
                 predict={"quantiles": [0.1], "times": [600]},
             )
             if (system := answer["system"]) and len(system["modes"]) == 2:
                 figures = *system["quantiles"], *system["reliability"], system["mean"]
                 missed.append(list(map(misses, figures, truths)))
-        yield [units, f"{units * (1 - survival(limit)):.0f}", len(missed), *coverage(missed)]
+        failures = f"{units * (1 - survival(limit)):.0f}" if limit else "stopped at 15"
+        yield [units, failures, len(missed), *coverage(missed)]
 
 
 def mixture_rows(samples: int) -> Iterator[Row]:

@@ -21,7 +21,18 @@ DESIGNS = {"weibull": (stats.gumbel_l, 0.7), "lognormal": (stats.norm, 0.42)}
 QUANTITIES = ("intercept", "energy", "spread", "factor at 120 °C", "B10", "B1", "reliability")
 
 
-def coverage(model: str, interval: str, samples: int) -> list[str]:
+def fifth_failures(life: np.ndarray, end: float) -> np.ndarray:
+    return np.array([np.sort(life[own == TEMPERATURES])[4] for own in TEMPERATURES])
+
+
+STOPS = {
+    "at a time": lambda life, end: end,
+    "each oven at its 5th failure": fifth_failures,
+    "all at the 15th failure": lambda life, end: np.sort(life)[FAILURES - 1],
+}
+
+
+def coverage(model: str, interval: str, samples: int, stop: str = "at a time") -> list[str]:
     errors, energy = DESIGNS[model]
 
     def location(celsius):
@@ -44,10 +55,11 @@ def coverage(model: str, interval: str, samples: int) -> list[str]:
     }
     covered = []
     for life in np.exp(mu + SIGMA * errors.rvs(size=(samples, len(mu)), random_state=1)):
+        ends = STOPS[stop](life, end)
         sample = {
             "scheme": "right_censored",
-            "time": np.minimum(life, end).tolist(),
-            "failed": (life < end).tolist(),
+            "time": np.minimum(life, ends).tolist(),
+            "failed": (life <= ends).tolist(),
         }
         fit = json.loads(
             regress(RegressionRequest.model_validate(fields | {"sample": sample}), Limits()).body
@@ -65,9 +77,14 @@ def coverage(model: str, interval: str, samples: int) -> list[str]:
 def rows(samples: int, intervals: list[str]) -> Iterator[list[str]]:
     for model in DESIGNS:
         for interval in intervals:
-            yield [model, f"`{interval}`", *coverage(model, interval, samples)]
+            yield [model, "at a time", f"`{interval}`", *coverage(model, interval, samples)]
+    for stop in list(STOPS)[1:]:
+        yield ["weibull", stop, "`auto`", *coverage("weibull", "auto", samples // 4, stop)]
 
 
 if __name__ == "__main__":
     size = int(sys.argv[1]) if sys.argv[1:] else 10_000
-    print_table(["model", "interval", "estimable", *QUANTITIES], rows(size, sys.argv[2:] or ["auto", "wald"]))
+    print_table(
+        ["model", "stopped", "interval", "estimable", *QUANTITIES],
+        rows(size, sys.argv[2:] or ["auto", "wald"]),
+    )

@@ -173,3 +173,12 @@ def test_refusals(fields, pointer):
         refused_at("mixture", **{"model": "weibull", "kind": "two", "sample": censored(LIVES, 65)} | fields)
         == pointer
     )
+
+
+def test_a_life_beyond_the_estimated_fraction_keeps_its_lower_bound():
+    failures = [1.77, 2.14, 3.05, 3.32, 3.56, 3.73, 4.49, 4.73, 4.9, 6.15]
+    sample = {"scheme": "type_i", "failures": failures, "n": 200, "upper_limit": 7}
+    answer = mixture(sample, "defective", predict={"quantiles": [0.1]})
+    fraction, [life] = answer["parameters"]["fraction"], answer["predictions"]["quantiles"]
+    assert fraction["estimate"] < 0.1 < fraction["upper"]
+    assert (life["estimate"], life["upper"], life["lower"] > 7) == (None, None, True)

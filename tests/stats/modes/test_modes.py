@@ -149,3 +149,10 @@ def test_inspection_data_censor_the_other_modes_when_last_seen_working():
 )
 def test_refusals(fields, pointer):
     assert refused_at("modes", **REQUEST | fields) == pointer
+
+
+def test_one_mode_in_a_test_stopped_at_a_failure_has_nearly_its_exact_bounds():
+    sample = {"scheme": "type_ii", "n": 20, "failures": [1.1, 2.3, 3.0, 4.4, 5.2, 7.9]}
+    answer = ask("modes", model="weibull", sample=sample, modes=["a"] * 6, predict={"quantiles": [0.1]})
+    exact = answer["modes"]["a"]["predictions"]["quantiles"][0]
+    assert triple(answer["system"]["quantiles"][0]) == pytest.approx(triple(exact), rel=0.05)

@@ -17,7 +17,7 @@ from censfit.stats.intervals.low_coverage import (
 from censfit.stats.intervals.method import IntervalMethod, Question, SurfaceMethod, having
 from censfit.stats.intervals.modified_root import MODIFIED_ROOT
 from censfit.stats.intervals.pivotal import PIVOTAL
-from censfit.stats.intervals.rounding import ROUNDED_TIMES
+from censfit.stats.intervals.rounding import ROUNDED_TIMES, stops_at_a_failure
 from censfit.stats.intervals.rule import Rule, nearly_normal
 from censfit.stats.intervals.student_t import STUDENT_T
 from censfit.stats.intervals.threshold_rules import THRESHOLD_RULES
@@ -60,7 +60,8 @@ def _quick_to_simulate(question: Question, samples: Samples, estimates: Estimate
 
 
 def _not_stopped_at_a_failure(question: Question, samples: Samples, _: Estimates | None) -> Array:
-    return MODIFIED_ROOT.suits(samples)
+    """There the modified root covers 87 to 98%."""
+    return ~stops_at_a_failure(samples)
 
 
 def _small_planned_test(question: Question, samples: Samples, _: Estimates | None) -> Array:

@@ -85,7 +85,17 @@ class Region:
         # At an edge of its range, such as an infinite mean, a function has no slope to follow.
         again = (~found.on_contour | (not peak.convex)) & (found.bound < np.inf) & (patience > 0)
         if again.any():
-            self._restart(found, np.flatnonzero(again), patience)
+            index = np.flatnonzero(again)
+            samples, position = np.unique(targets.sample[index], return_inverse=True)
+            tips, elliptic = self._tips(samples)
+            needed = ~(elliptic[position] & found.on_contour[index])
+            self._restart(found, index[needed], tips[:, position[needed]], patience)
+            # If it is still at its edge, it may leave it where the first function has its extremes.
+            index = np.flatnonzero(again & (found.bound == -np.inf))
+            ends = found.point.theta.reshape(*self.shape, -1)[:, :, : len(self.functions[0].arguments)]
+            self._restart(
+                found, index, np.concatenate(list(ends.swapaxes(1, 2)))[:, targets.sample[index]], patience
+            )
         return found
 
     def _search(self, targets: Targets, starts: Array, patience: Array | int = PATIENCE) -> Extreme:
@@ -96,13 +106,10 @@ class Region:
             parts.append(search(problems, problems.at(starts[chunk]), own.root, steps))
         return _joined(parts)
 
-    def _restart(self, found: Extreme, index: Array, patience: Array) -> None:
-        samples, position = np.unique(self.targets.sample[index], return_inverse=True)
-        tips, elliptic = self._tips(samples)
-        needed = ~(elliptic[position] & found.on_contour[index])
-        if not needed.any():
+    def _restart(self, found: Extreme, index: Array, tips: Array, patience: Array) -> None:
+        """Search again from the highest of each problem's tips, and keep what is better."""
+        if not len(index):
             return
-        index, tips = index[needed], tips[:, position[needed]]
         targets = self.targets.take(index)
         heights = np.hstack(
             [

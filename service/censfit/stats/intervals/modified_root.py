@@ -7,8 +7,13 @@ With sums over reference rows of scores s and log-likelihoods ℓ, at the peak �
     u = D(S, q)/det I × √(det Ĵ/D(J̃, a))
 
 where Ĵ is the observed information and J̃ that of the Lagrangian.
+
+A location-scale test that stops at failures has no planned ends. Its exact conditional bounds are those of
+the invariant measure π, for which u = |aᵀ∇ℓ(θ̃)| × √(D(J̃, a)/det Ĵ) × π(θ̂)/π(θ̃), with a of length 1.
 """
 
+from abc import ABC, abstractmethod
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -21,7 +26,7 @@ from censfit.stats.intervals.low_coverage import UNCORRECTED
 from censfit.stats.intervals.method import ROWS_OF_OVERHEAD, Question, Work
 from censfit.stats.intervals.profile_search import Extreme, Point, search
 from censfit.stats.intervals.reference_rows import DifferencedUnits, reference_rows
-from censfit.stats.intervals.rounding import is_rounded
+from censfit.stats.intervals.rounding import stops_at_a_failure
 from censfit.stats.laws.remarks import Remark
 from censfit.stats.likelihood.surfaces import Peak, Units
 from censfit.stats.numerics.arrays import Array, Batch, chunks
@@ -38,7 +43,7 @@ class ModifiedRoot(LikelihoodRatio):
         model = question.model
         if question.estimator != question.mle or model.free_location or model.unknown_points:
             return "modified_root needs mle, with any location and truncation points known; use auto."
-        if samples is not None and not self.suits(samples).all():
+        if samples is not None and stops_at_a_failure(samples).any():
             return (
                 "modified_root does not hold for a test that stops at a failure, as this one does; use auto."
             )
@@ -46,12 +51,6 @@ class ModifiedRoot(LikelihoodRatio):
 
     def applies(self, question: Question, samples: Samples) -> bool:
         return self.objection(question) is None
-
-    def suits(self, samples: Samples) -> Array:
-        """In a test that stops at a failure its bounds cover 87 to 98%. Rounded times only look like one."""
-        if samples.scheme not in ("type_ii", "progressive"):
-            return np.ones(len(samples), bool)
-        return (samples.units == samples.exact.total) | is_rounded(samples)
 
     def cost(self, question: Question, samples: Samples) -> Work:
         each = super().cost(question, samples).each
@@ -69,43 +68,73 @@ class ModifiedRoot(LikelihoodRatio):
     def corrected(
         self, region: Region, found: Extreme, plain: Array
     ) -> tuple[Array, str, dict[Remark, Array]]:
-        units = region.peak.units
-        if units is None:
+        peak = region.peak
+        if peak.units is None and peak.log_prior is None:
             return super().corrected(region, found, plain)
-        bounds, at_peak = np.full(len(plain), np.nan), _AtPeak.of(region.peak, units)
+        at_peak, bounds, solved = _AtPeak.of(peak), plain.copy(), np.zeros(len(plain), bool)
         regular = np.flatnonzero(found.on_contour & (found.bound == plain))
-        for chunk in chunks(len(regular), region.peak.rows + units.weight.shape[1]):
+        for chunk in chunks(len(regular), peak.rows + (peak.units.weight.shape[1] if peak.units else 0)):
             index = regular[chunk]
-            bounds[index] = _solve(region, at_peak, index, found.point.take(index), plain[index])
+            bounds[index], solved[index] = _solve(
+                region, at_peak, index, found.point.take(index), plain[index]
+            )
         # An open bound, or one at the end of the function's range, covers whatever the correction.
-        uncorrected = (np.isnan(bounds) & np.isfinite(plain)).reshape(region.shape).any((0, 2))
-        return np.where(np.isnan(bounds), plain, bounds), "modified_root", {UNCORRECTED: uncorrected}
+        uncorrected = np.asarray((~solved & np.isfinite(plain)).reshape(region.shape).any((0, 2)))
+        return bounds, "modified_root", {UNCORRECTED: uncorrected}
+
+
+class _AtPeak(Batch, ABC):
+    """What u needs of the peak."""
+
+    @staticmethod
+    def of(peak: Peak) -> "_AtPeak":
+        log_root_det = _log_det(-peak.surface(peak.theta)[2]) / 2
+        if peak.units is None:
+            assert peak.log_prior is not None
+            return _Invariant(peak.log_prior, peak.log_prior(peak.theta) - log_root_det)
+        value, scores = peak.units(peak.theta)
+        weighted = (scores * peak.units.weight[:, :, None]).mT
+        return _Skovgaard(peak.units, value, weighted, log_root_det - _log_det(weighted @ scores))
+
+    @abstractmethod
+    def log_u(self, point: Point, normal: Array, log_bordered: Array) -> Array:
+        """With a as the unit `normal`, and ln D(J̃, a) given."""
+
+    def correction(self, point: Point, root: Array) -> Array:
+        """r* − r for an upper bound, taken positive; NaN where u/r is not positive."""
+        normal = point.dg / np.linalg.norm(point.dg, axis=1, keepdims=True)
+        multiplier = np.vecdot(point.dg, point.gradient) / np.vecdot(point.dg, point.dg)
+        information = multiplier[:, None, None] * point.d2g - point.hessian
+        return (self.log_u(point, normal, _log_bordered(information, normal, normal)) - np.log(root)) / root
 
 
 @dataclass(frozen=True)
-class _AtPeak(Batch):
+class _Skovgaard(_AtPeak):
     units: Units
     value: Array
     weighted_scores: Array
     log_factor: Array
     """ln(√det Ĵ/det I)."""
 
-    @classmethod
-    def of(cls, peak: Peak, units: Units) -> "_AtPeak":
-        value, scores = units(peak.theta)
-        weighted = (scores * units.weight[:, :, None]).mT
-        log_factor = _log_det(-peak.surface(peak.theta)[2]) / 2 - _log_det(weighted @ scores)
-        return cls(units, value, weighted, log_factor)
-
-    def correction(self, point: Point, root: Array) -> Array:
-        """r* − r for an upper bound, taken positive; NaN where u/r is not positive."""
+    def log_u(self, point: Point, normal: Array, log_bordered: Array) -> Array:
         value, scores = self.units(point.theta)
-        normal = point.dg / np.linalg.norm(point.dg, axis=1, keepdims=True)
-        multiplier = np.vecdot(point.dg, point.gradient) / np.vecdot(point.dg, point.dg)
-        information = multiplier[:, None, None] * point.d2g - point.hessian
         difference = np.vecdot(self.weighted_scores, (value - self.value)[:, None])
-        log_u = _log_bordered(self.weighted_scores @ scores, difference, normal) + self.log_factor
-        return (log_u - _log_bordered(information, normal, normal) / 2 - np.log(root)) / root
+        return (
+            _log_bordered(self.weighted_scores @ scores, difference, normal)
+            + self.log_factor
+            - log_bordered / 2
+        )
+
+
+@dataclass(frozen=True)
+class _Invariant(_AtPeak):
+    log_prior: Callable[[Array], Array]
+    log_factor: Array
+    """ln(π(θ̂)/√det Ĵ)."""
+
+    def log_u(self, point: Point, normal: Array, log_bordered: Array) -> Array:
+        log_slope = np.log(-np.vecdot(point.gradient, normal))
+        return log_slope + log_bordered / 2 + self.log_factor - self.log_prior(point.theta)
 
 
 def _log_det(matrix: Array, sign: int = 1) -> Array:
@@ -120,25 +149,30 @@ def _log_bordered(matrix: Array, column: Array, row: Array) -> Array:
     return _log_det(bordered, -1)
 
 
-def _solve(region: Region, at_peak: _AtPeak, index: Array, point: Point, plain: Array) -> Array:
-    """The secant method for the plain root at which r* reaches its goal. NaN where it fails."""
+def _solve(region: Region, at_peak: _AtPeak, index: Array, point: Point, plain: Array) -> tuple[Array, Array]:
+    """The secant method for the plain root at which r* reaches its goal: the bounds, and which are solved.
+
+    The others are the plain bound, or the furthest point beyond it at which r* was still short.
+    """
     targets = region.targets.take(index)
     problems, at_peak = region.problems(targets), at_peak.take(targets.sample)
-    bounds, active, goal = np.full(len(index), np.nan), np.arange(len(index)), targets.root
+    bounds, active, goal = plain.copy(), np.arange(len(index)), targets.root
     last_root = last_miss = np.full(len(index), np.nan)
-    usable = np.ones(len(index), bool)
+    usable, solved = np.ones(len(index), bool), np.zeros(len(index), bool)
     for _ in range(_MAX_SOLVES):
         root = np.sqrt(2 * (problems.top - point.value))
         miss = root + at_peak.correction(point, root) - goal
         slope = np.nan_to_num((miss - last_miss) / (root - last_root), nan=1).clip(0.2, 5)
         wanted = root - np.clip(miss / slope, -1, 1)
         # A search that ended at the peak itself had too many failures to need a correction.
-        bounds[active[root == 0]] = plain[active[root == 0]]
+        solved[active[root == 0]] = True
+        bounds[active] = np.where(usable & (miss < 0), np.maximum(bounds[active], point.g), bounds[active])
         close = (np.abs(miss) < _CLOSE) | (np.maximum(root, wanted) < _NEAR_THE_PEAK + 1e-3)
         # dg = r·dr/η along the profile.
         per_root = -root * np.vecdot(point.dg, point.dg) / np.vecdot(point.dg, point.gradient)
         done = usable & close & (wanted > 0)
         bounds[active[done]] = (point.g + per_root * (wanted - root))[done]
+        solved[active[done]] = True
         going = usable & ~close & np.isfinite(miss)
         if not going.any():
             break
@@ -147,7 +181,7 @@ def _solve(region: Region, at_peak: _AtPeak, index: Array, point: Point, plain: 
         active, goal, last_root, last_miss = active[going], goal[going], root[going], miss[going]
         moved = search(problems, point, np.maximum(wanted[going], _NEAR_THE_PEAK), _PATIENCE)
         point, usable = moved.point, moved.on_contour
-    return bounds
+    return bounds, solved
 
 
 MODIFIED_ROOT = ModifiedRoot()

@@ -39,3 +39,10 @@ def is_rounded(samples: Samples) -> Array:
         for part in (tied * (tied - 1), np.maximum(tied - 1, 0), tied * (tied > 1))
     )
     return (pairs > _COARSE * samples.failures**1.5) & (repeats >= _FEW_TIES) & (2 * in_ties > exact.total)
+
+
+def stops_at_a_failure(samples: Samples) -> Array:
+    """Whether units were withdrawn at failures. Rounded times only look as if they were."""
+    if samples.scheme not in ("type_ii", "progressive"):
+        return np.zeros(len(samples), bool)
+    return (samples.units > samples.exact.total) & ~is_rounded(samples)

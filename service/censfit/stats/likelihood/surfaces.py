@@ -1,5 +1,6 @@
 """Log-likelihoods in smooth, unconstrained coordinates: all that an interval method needs of a model."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any, Protocol, Self
 
@@ -49,6 +50,8 @@ class Peak(Batch):
     rivals: Array | None = None
     """Other local maxima, as (samples, rivals, coordinates)."""
     units: Units | None = None
+    log_prior: Callable[[Array], Array] | None = None
+    """In place of `units`, for a location-scale test that stops at failures: the density of dβ·d ln σ."""
     convex: bool = False
     """Whether the likelihood is concave in some coordinates, so that one search finds each bound."""
     restarts: int | None = None

@@ -9,8 +9,10 @@ import numpy as np
 from censfit.stats.analysis.surface_bounds import Figures, figures
 from censfit.stats.data.samples import Samples
 from censfit.stats.intervals.choice import SurfaceChoice, for_surface
+from censfit.stats.intervals.low_coverage import low_coverage
 from censfit.stats.intervals.method import ROWS_OF_OVERHEAD, Confidence
 from censfit.stats.intervals.modified_root import MODIFIED_ROOT
+from censfit.stats.intervals.rounding import stops_at_a_failure
 from censfit.stats.laws.law import Law
 from censfit.stats.laws.model import Model
 from censfit.stats.likelihood.compound import prediction_functions
@@ -36,6 +38,8 @@ def system_figures(
     asked: Predictions,
     interval: SurfaceChoice,
     confidence: Confidence,
+    *,
+    stopped_at_a_failure: bool,
 ) -> Figures:
     """The predictions of the system of these modes, whose maximum-likelihood fits are `laws`."""
     likelihoods = tuple(Likelihood.of(*mode) for mode in modes)
@@ -43,16 +47,28 @@ def system_figures(
     theta = np.hstack([likelihood.theta(law) for likelihood, law in zip(likelihoods, laws, strict=True)])
     system = replace(surface.law(theta), rough=False)
     rows = _rows(modes) + _differences(modes) * _function_cost(modes, _ROOT_STEPS)
-    peak = Peak(surface, theta, rows, units=_units(modes, surface, theta))
     functions = prediction_functions(asked, log_time=system.log_time)
-    return figures(peak, functions, for_surface(interval) if theta.size else None, confidence, system)
+    method = for_surface(interval) if theta.size else None
+    peak = Peak(surface, theta, rows, units=_units(modes, surface, theta))
+    found = figures(peak, functions, method, confidence, system)
+    if not stopped_at_a_failure or method is not MODIFIED_ROOT:
+        return found
+    if any(model.family.shape_name in model.free for _, model in modes):
+        return found._replace(warnings=[low_coverage(confidence.level)])
+    peak = Peak(surface, theta, rows, log_prior=surface.log_invariant_measure)
+    invariant = figures(peak, functions, method, confidence, system)
+    if len(modes) > 1:
+        # The count of failures is fixed and each mode's is not, so each form of r* is too short on one side.
+        invariant.table[:, 1] = np.minimum(invariant.table[:, 1], found.table[:, 1])
+        invariant.table[:, 2] = np.maximum(invariant.table[:, 2], found.table[:, 2])
+    return invariant
 
 
 def _units(modes: Sequence[Mode], surface: SeriesSurface, theta: Array) -> SeriesUnits | None:
     """What r* needs, if it holds for these samples."""
     units, places = [], []
     for (sample, model), (likelihood, own) in zip(modes, surface.places, strict=True):
-        if not MODIFIED_ROOT.suits(sample).all():
+        if stops_at_a_failure(sample).any():
             return None
         if model.free:
             units.append(MODIFIED_ROOT.prepared(Peak(likelihood, theta[:, own], 0), sample).units)

@@ -9,7 +9,7 @@ import numpy as np
 from scipy.special import roots_legendre
 
 from censfit.stats.likelihood.compound import Compound
-from censfit.stats.likelihood.log_likelihood import Derivatives, Likelihood
+from censfit.stats.likelihood.log_likelihood import INTERCEPT, LOG_SLOPE, Derivatives, Likelihood
 from censfit.stats.likelihood.surfaces import Units
 from censfit.stats.numerics.arrays import Array, Batch, Index
 
@@ -91,6 +91,14 @@ class SeriesSurface(Batch):
 
     def law(self, theta: Array) -> Series:
         return Series(tuple(mode.law(theta[..., own]) for mode, own in self.places), rough=True)
+
+    def log_invariant_measure(self, theta: Array) -> Array:
+        """The density of dμ·d ln σ for each mode, in coordinates where μ = centre − intercept·σ."""
+        total = np.zeros(len(theta))
+        for mode, own in self.places:
+            if {INTERCEPT, LOG_SLOPE} <= set(mode.coordinates):
+                total -= theta[:, own][:, mode.coordinates.index(LOG_SLOPE)]
+        return total
 
     def __call__(self, theta: Array) -> Derivatives:
         value, gradient = np.zeros(len(theta)), np.empty(theta.shape)

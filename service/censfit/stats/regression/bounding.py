@@ -15,11 +15,17 @@ from censfit.stats.regression.fitting import Maximum
 from censfit.stats.regression.formula import Formula
 from censfit.stats.regression.quantities import Quantity
 from censfit.stats.regression.table import Table
-from censfit.stats.regression.units import units_of
+from censfit.stats.regression.units import share_stopped_at_failures, units_of
 
 _THOROUGH_WORK = 2000
 """In rows × parameters². So few rows can give a profile a second ridge, and are cheap to search again."""
 
+_MIXED = 0.2
+_MIXED_STOPPING = Remark(
+    "low_coverage",
+    "Some conditions were stopped at a failure and others at a time. The correction of the bounds assumes "
+    "one or the other, so those on the spread and on early lives may miss more often than their level says.",
+)
 _FEW_FAILURES = Remark(
     "low_coverage",
     "There are so few failures for this many parameters that the bounds may miss more often than their level "
@@ -63,14 +69,19 @@ def bound(question: Question, fit: Maximum, kinds: list[Quantity]) -> Bounded:
         if len(frame.table) * size**2 <= _THOROUGH_WORK:
             peak = replace(peak, restarts=4 * size)
         if method is for_surface("modified_root"):
-            peak = replace(peak, units=units_of(fit))
+            stopped = share_stopped_at_failures(frame.table)
+            if stopped > 0.5:
+                peak = replace(peak, log_prior=frame.surface.log_invariant_measure)
+            else:
+                peak = replace(peak, units=units_of(fit))
+            warnings += [_MIXED_STOPPING] * (_MIXED < stopped < 1 - _MIXED)
         bounds = method.on_surface(
             peak, [kind for kind in kinds if kind.varies.any()], question.probabilities
         )
         ends, form = working[1:][question.bounded_sides], bounds.form[0]
         ends[:] = working[0]
         ends[:, np.hstack([kind.varies for kind in kinds])] = bounds.ends[0]
-        warnings = [warning for warning, where in bounds.warnings.items() if where[0]]
+        warnings = warnings or [warning for warning, where in bounds.warnings.items() if where[0]]
         if question.interval == "auto" and frame.table.failures < max(3, 2 * size) and not warnings:
             warnings.append(_FEW_FAILURES)
     tables, start = [], 0

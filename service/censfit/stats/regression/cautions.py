@@ -5,7 +5,6 @@ from collections.abc import Iterator
 import numpy as np
 
 from censfit.stats.analysis.cautions import cautions_below_zero
-from censfit.stats.data.samples import Rows, Samples
 from censfit.stats.intervals.rounding import ROUNDED_TIMES, is_rounded
 from censfit.stats.laws.remarks import Remark
 from censfit.stats.numerics.arrays import Array
@@ -14,7 +13,6 @@ from censfit.stats.regression.fitting import Frame, Maximum
 from censfit.stats.regression.formula import Formula
 from censfit.stats.regression.hypotheses import Test
 from censfit.stats.regression.reasons import listed
-from censfit.stats.regression.table import EXACT
 
 SIGNIFICANCE = 0.05
 
@@ -39,8 +37,7 @@ def failed_tests(formula: Formula, common_spread: Test | None, lack_of_fit: Test
 def about_the_data(fit: Maximum, lives: Array) -> Iterator[Remark]:
     """The warnings of a plain fit. `lives` are the predicted quantiles."""
     frame, table = fit.frame, fit.frame.table
-    failures = np.s_[None, : table.widths[EXACT]]
-    if is_rounded(Samples.of("complete", exact=Rows(table.lower[failures], table.count[failures])))[0]:
+    if is_rounded(table.exact_failures)[0]:
         yield ROUNDED_TIMES
     if not table.family.log_time:
         law, rows = frame.surface.law(fit.theta), frame.surface.rows

@@ -104,6 +104,11 @@ class RegressionSurface(Batch):
             location * np.exp(-log_slope[..., :1]) if self.rows.has_level else location, log_slope
         )
 
+    def log_invariant_measure(self, theta: Array) -> Array:
+        """The density of dβ·d ln σ in these coordinates, where β = γ·exp(−t)."""
+        level = len(self.rows.x)
+        return -level * theta[:, level] if self.rows.has_level else np.zeros(len(theta))
+
     def __call__(self, theta: Array) -> tuple[Array, Array, Array]:
         own, level = self.rows, len(self.rows.x)
         first = level + own.has_level

@@ -78,6 +78,11 @@ class Table:
     def failures(self) -> float:
         return float(self.failed.sum())
 
+    @property
+    def exact_failures(self) -> Samples:
+        rows = np.s_[None, : self.widths[EXACT]]
+        return Samples.of("complete", exact=Rows(self.lower[rows], self.count[rows]))
+
     def axis(self, time: Array) -> Array:
         """The time as the model sees it."""
         return np.log(np.maximum(time, 0)) if self.family.log_time else time

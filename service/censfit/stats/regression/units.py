@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from censfit.stats.intervals.reference_rows import reference_rows
+from censfit.stats.intervals.rounding import is_rounded
 from censfit.stats.laws.law import Law
 from censfit.stats.likelihood.concave import parts_of
 from censfit.stats.numerics.arrays import Array, Batch
@@ -28,6 +29,19 @@ class RegressionUnits(Batch):
 
     def __call__(self, theta: Array) -> tuple[Array, Array]:
         return self.rows.each(theta)
+
+
+def share_stopped_at_failures(table: Table) -> float:
+    """Of the conditions with survivors, those in which every one was withdrawn at the time of a failure."""
+    exact, right, left, interval = table.widths
+    if left or interval or table.entry is not None or not right:
+        return 0.0
+    withdrawn = slice(exact, exact + right)
+    at_failure = np.isin(table.lower[withdrawn], table.lower[:exact])
+    if not at_failure.any() or is_rounded(table.exact_failures)[0]:
+        return 0.0
+    setting = distinct_settings(table.values[:, withdrawn])[1]
+    return float(np.mean(np.bincount(setting, ~at_failure) == 0))
 
 
 def units_of(fit: Maximum) -> RegressionUnits:

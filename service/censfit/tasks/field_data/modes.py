@@ -11,8 +11,10 @@ from censfit.schemas.modes import ModesRequest, ModesResponse
 from censfit.schemas.samples import AnySample
 from censfit.stats.analysis.pricing import price
 from censfit.stats.analysis.procedure import Procedure
+from censfit.stats.analysis.surface_bounds import Figures
 from censfit.stats.data.samples import Samples
 from censfit.stats.intervals.choice import CHEAPEST, SurfaceChoice
+from censfit.stats.intervals.rounding import stops_at_a_failure
 from censfit.stats.laws.law import Law
 from censfit.stats.laws.remarks import Remark
 from censfit.stats.likelihood.existence import NO_FAILURES
@@ -59,6 +61,13 @@ class Modes:
     """Holds the level, the sides and the predictions."""
     interval: SurfaceChoice
     warnings: list[Remark]
+    stopped_at_a_failure: bool
+
+    def system(self, laws: dict[str, Law], asked: Predictions) -> Figures:
+        modes, stopped = self.modes(laws), self.stopped_at_a_failure
+        return system_figures(
+            modes, list(laws.values()), asked, self.interval, self.overall, stopped_at_a_failure=stopped
+        )
 
     def modes(self, labels: Iterable[str]) -> list[Mode]:
         return [Mode(self.samples[label], self.procedures[label].model) for label in labels]
@@ -116,9 +125,8 @@ def read_modes(request: ModesRequest, limits: Limits) -> tuple[Modes, LabelledTa
             admitted.add(name)
         samples[label] = table.read([label], own, limits)
     inspected = len(table.labels) > 1 and whole.failures[0] > whole.exact.total[0]
-    return Modes(
-        samples, procedures, remaining, overall, request.interval, [_IN_INTERVALS] if inspected else []
-    ), table
+    warnings, stopped = [_IN_INTERVALS] if inspected else [], bool(stops_at_a_failure(whole)[0])
+    return Modes(samples, procedures, remaining, overall, request.interval, warnings, stopped), table
 
 
 def check_modes_work(job: Modes, asked: Predictions, limits: Limits, drawing: float = 0.0) -> None:
@@ -143,7 +151,7 @@ def _finish(job: Modes, asked: Predictions, results: list[tuple[Fit, Law | None]
         "log_likelihood": sum(filter(None, heights)) if fits and None not in heights else None,
     }
     if laws:
-        figures = system_figures(job.modes(laws), list(laws.values()), asked, job.interval, job.overall)
+        figures = job.system(laws, asked)
         columns = FigureWriter(figures, job.overall, writer)
         system = {**columns.predictions(asked), "modes": list(laws), "interval": columns.interval}
         answer |= {"status": "ok", "system": system}

@@ -21,7 +21,6 @@ from censfit.stats.likelihood.compound import Compound
 from censfit.stats.likelihood.quantities import Predictions
 from censfit.stats.mixtures import MixtureFit
 from censfit.stats.mixtures.law import Mixture
-from censfit.stats.modes import system_figures
 from censfit.stats.modes.series import Series
 from censfit.tasks.field_data.common import Document, fit_and_law
 from censfit.tasks.field_data.forecast import forecast
@@ -47,11 +46,7 @@ def plot_modes(request: ModesPlotRequest, limits: Limits) -> Reply:
         label: fit_and_law(job.samples[label], own, limits.max_work) for label, own in job.procedures.items()
     }
     laws, remarks = job.resting_on({label: law for label, (_, law) in results.items()})
-    figures = (
-        system_figures(job.modes(laws), list(laws.values()), band, job.interval, job.overall)
-        if laws
-        else None
-    )
+    figures = job.system(laws, band) if laws else None
     facts, lines = [], list[tuple[str, Law | Compound]]()
     for number, (label, (fit, law)) in enumerate(results.items(), 1):
         values = ", ".join(f"{name} {value.estimate:.4g}" for name, value in fit.parameters.items() if law)
