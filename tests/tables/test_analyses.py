@@ -128,3 +128,14 @@ def test_a_month_with_no_shipment():
 )
 def test_a_bad_chart_is_explained(old, new, cause):
     assert cause in refused(CHARTS["months"].replace(old, new), layout="nevada").detail
+
+
+def test_a_chart_may_have_counts_in_scientific_notation():
+    answer = read("Lot,Qty,1,2\nA,2.00E+02,2,5\nB,60,1E+00,\n", layout="nevada")
+    assert units(answer) == Counter({(None, 1): 3, (1, 2): 5, (2, None): 193, (1, None): 59})
+
+
+def test_a_blank_last_period_does_not_age_the_survivors():
+    chart = "Shipped,Units,Feb,Mar,Apr\nJan,200,2,5,{}\nFeb,60,,1,\n"
+    assert "Apr" in refused(chart.format(""), layout="nevada").detail
+    assert units(read(chart.format(0), layout="nevada"))[3, None] == 193

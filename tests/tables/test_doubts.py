@@ -105,6 +105,49 @@ DOUBTED = {
         {"count": "Kpl"},
         failed(10, 20, 20) + running(*[30] * 40),
     ),
+    "short lives in the first column": (
+        "kk,age,dead / 3,61,1 / 5,47,0 / 6,70,1 / 9,52,1",
+        "time",
+        "kk",
+        {"time": "kk"},
+        failed(3, 6, 9) + running(5),
+    ),
+    "numbered modes": (
+        "hours,syy / " + " / ".join(f"{10 * n + 15},{n % 4}" for n in range(8)),
+        "status",
+        "syy",
+        {"status": "syy", "censored_value": "0", "failed_value": "1,2,3"},
+        failed(25, 35, 45, 65, 75, 85) + running(15, 55),
+    ),
+    "a mode that says none": (
+        "hours,Failure mode / 5,Seal / 6,OK / 7,Shaft / 9,Seal",
+        "status",
+        "Failure mode",
+        {"mode": "Failure mode"},
+        failed(5, 7, 9) + running(6),
+    ),
+    "remarks of two kinds": (
+        "cycles,notes / 5, / 6,läuft noch / 7, / 9,läuft noch",
+        "status",
+        "notes",
+        {"status": "notes", "censored_value": "läuft noch"},
+        failed(5, 7) + running(6, 9),
+    ),
+    "ties only at the greatest time": (
+        "cycles / 12 / 31 / 47 / 80 / 500 / 500 / 500",
+        "status",
+        "500",
+        {"status": "none"},
+        failed(12, 31, 47, 80, 500, 500, 500),
+    ),
+    "failed of inspected, unsorted": (
+        "hours,tutkittu,rikki / 3,20,7 / 1,30,1 / 5,10,9 / 2,25,4 / 4,20,12",
+        "inspected",
+        "tutkittu",
+        {"inspected": "tutkittu"},
+        Counter({(None, 1): 1, (None, 2): 4, (None, 3): 7, (None, 4): 12, (None, 5): 9})
+        + Counter({(1, None): 29, (2, None): 21, (3, None): 13, (4, None): 8, (5, None): 1}),
+    ),
     "late entry": (
         "alku,time / 9,10 / 12,20 / 27,30 / 33,45 / 48,50 / 55,70",
         "entry",
@@ -214,6 +257,28 @@ def test_a_clear_file_is_read_without_doubt(text):
     answer = read(table(text))
     assert units(answer) == CLEAR[text]
     assert "doubtful_reading" not in warning_codes(answer)
+
+
+@pytest.mark.parametrize("last", [50, None])
+def test_the_lower_end_that_a_doubt_offers_brings_its_upper_end(last):
+    ends = [(0, 10), (10, 20), (20, 30), (30, 40), (40, last)]
+    text = table(" / ".join(["time,od,do", *(f"{a + 5},{a},{b or ''}" for a, b in ends)]))
+    [question] = read(text).questions
+    assert (question.parameter, question.choices) == ("lower", ["od"])
+    assert units(read(text, lower="od")) == Counter(ends)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "hours,failure date / 5,2024-01-02 / 6, / 7,2024-03-04",
+        "hours,Cause / 5,Seal / 6,None / 7,Shaft",
+        "hours,murtui / 5,x / 6, / 7,x",
+    ],
+)
+def test_the_first_choice_of_each_question_reads_a_column_with_gaps(text):
+    answers = {question.parameter: question.choices[0] for question in refusal(table(text)).questions}
+    assert units(read(table(text), **answers)) == failed(5, 7) + running(6)
 
 
 def test_a_bad_row_between_named_ends_is_named():

@@ -1,12 +1,10 @@
 """The account of how a file was read."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass, field
-from typing import get_args
+from typing import NamedTuple, get_args
 
 from censfit.schemas.parse import ColumnReading, DateOrder, DecimalMark, ReadAs, Role
-from censfit.tables.cells.table import Table
-from censfit.tables.grid import Cell, Column, Grid, as_text, quoted
+from censfit.tables.grid import Cell, as_text, quoted
+from censfit.tables.roles.casting import Casting
 from censfit.tables.sample.units import Units
 from censfit.tables.values.vocabulary import State
 
@@ -17,30 +15,28 @@ _IN_WORDS = {
     State.FAILED_BEFORE: "failed before the time",
     State.FAILED_BETWEEN: "failed within the interval",
 }
-# For a file with no status, by a role that its columns have.
+# For a file with no status, by the first role that its columns have. A Nevada chart has only a count.
 _RULES = {
-    "returns": "A return k periods after shipping failed in (k - 1, k]; the rest were still running.",
     "inspected": "Those counted failed before the row's time; the rest inspected were still running.",
     "lower": "Each unit failed between its two ends; with no upper end it was still running.",
     "start": "Every unit with an end failed then.",
     "time": "Every time is a failure, unless marked as still running (100+, >100) "
     "or as failed before (<100).",
+    "count": "A return k periods after shipping failed in (k - 1, k]; the rest were still running.",
 }
 
 
-@dataclass
-class Reading:
+class Reading(NamedTuple):
     units: Units
-    roles: Mapping[str, Column]
-    states: dict[Cell, State] = field(default_factory=dict)
+    states: dict[Cell, State]
     decimal: DecimalMark | None = None
     date_order: DateOrder | None = None
     in_days: bool = False
 
 
-def read_as(grid: Grid, table: Table, reading: Reading) -> ReadAs:
-    role_at = {column.index: role for role in get_args(Role) if (column := reading.roles.get(role))}
-    states = reading.states
+def read_as(cast: Casting, reading: Reading) -> ReadAs:
+    role_at = {column.index: role for role in get_args(Role) if (column := cast.roles.get(role))}
+    table, grid, states = cast.table, cast.table.grid, reading.states
     return ReadAs(
         format="text" if grid.encoding else "xlsx",
         file_type=grid.file_type,
@@ -57,7 +53,7 @@ def read_as(grid: Grid, table: Table, reading: Reading) -> ReadAs:
         decimal=reading.decimal,
         date_order=reading.date_order,
         time_unit="days" if reading.in_days else None,
-        failure_rule=_failure_rule(reading.roles, states),
+        failure_rule=_failure_rule(cast, states),
         failed_values=[as_text(code) for code in states if states[code] is not State.RUNNING][:_MAX_CODES],
         censored_values=[as_text(code) for code in states if states[code] is State.RUNNING][:_MAX_CODES],
         rows=len(reading.units.bounds),
@@ -67,15 +63,15 @@ def read_as(grid: Grid, table: Table, reading: Reading) -> ReadAs:
     )
 
 
-def _failure_rule(roles: Mapping[str, Column], states: dict[Cell, State]) -> str:
+def _failure_rule(cast: Casting, states: dict[Cell, State]) -> str:
     if not states:
-        return next(rule for role, rule in _RULES.items() if role in roles)
+        return next(rule for role, rule in _RULES.items() if role in cast.roles)
     parts = [
         f"{_either(codes)} means {meaning}"
         for state, meaning in _IN_WORDS.items()
         if (codes := [code for code in states if states[code] is state])
     ]
-    return f"In column {roles['status'].label}, {' and '.join(parts)}."
+    return f"In column {cast.roles['status'].label}, {' and '.join(parts)}."
 
 
 def _either(codes: list[Cell]) -> str:

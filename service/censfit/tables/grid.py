@@ -1,20 +1,27 @@
 """Cells, rows and columns, whatever file they came from, and how messages refer to them."""
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, fields
 from datetime import datetime
-from itertools import islice
-from typing import NamedTuple
+from functools import cached_property
+from itertools import compress, count, islice
+from typing import NamedTuple, TypeVar
 
 from censfit.schemas.parse import ColumnPreview, Delimiter
 from censfit.tables.inquiry import Unread, refusal
 
 # Text is trimmed, and an empty cell is "". Only workbooks hold numbers and dates as such.
 Cell = str | float | datetime
+# Those of a lifetime. An open end is infinite here, and null in the sample.
+Bounds = tuple[float, float]
+Item = TypeVar("Item")
 
 # The layout of a table is worked out from this many of its first rows.
 HEAD_ROWS = 200
 MAX_COLUMNS = 1000
+_SPREAD_ROWS = 500
+# Stands for a formula with no stored result.
+UNCALCULATED = "=…"
 
 
 class Row(NamedTuple):
@@ -26,6 +33,13 @@ class Row(NamedTuple):
 
     def filled(self) -> list[Cell]:
         return [cell for cell in self.cells if cell != ""]
+
+
+class Sheet(NamedTuple):
+    name: str
+    is_visible: bool
+    rows: Callable[[], Iterable[Iterable[object]]]
+    """Every row from the first, and every value from column A. An empty cell is an empty string."""
 
 
 class Sizes(NamedTuple):
@@ -60,17 +74,38 @@ class Column:
     def label(self) -> str:
         return quoted(self.name) if self.name else str(self.index + 1)
 
-    def place(self, index: int) -> str:
-        row = self.row_numbers[index]
-        if self.row_numbers[max(index - 1, 0) : index + 2].count(row) > 1:
-            return f"Row {row}, value {index + 1}"
-        return f"Row {row}, column {self.label}"
+    @cached_property
+    def head(self) -> list[Cell]:
+        return self.cells[:HEAD_ROWS]
+
+    @cached_property
+    def distinct(self) -> list[Cell]:
+        return list(dict.fromkeys(self.cells))
+
+    def cut(self, rows: int) -> None:
+        """Keep so many rows, and forget what was worked out from the cells."""
+        del self.cells[rows:], self.row_numbers[rows:]
+        for name in vars(self).keys() - {given.name for given in fields(self)}:
+            delattr(self, name)
+
+    def cite(self, index: int) -> str:
+        """A cell's place and content, as the subject of a sentence."""
+        row, cell = self.row_numbers[index], self.cells[index]
+        shares_row = self.row_numbers[max(index - 1, 0) : index + 2].count(row) > 1
+        place = f"value {index + 1}" if shares_row else f"column {self.label}"
+        return f"Row {row}, {place}: {'the empty cell' if cell == '' else quoted(cell)}"
 
     def fault(self, index: int, cause: str, parameter: str = "", choices: Iterable[str] = ()) -> Unread:
-        """An error about one cell; `cause` continues a sentence that begins with the cell's content."""
-        cell = self.cells[index]
-        subject = "the empty cell" if cell == "" else quoted(cell)
-        return refusal(f"{self.place(index)}: {subject} {cause}", parameter, choices)
+        return refusal(f"{self.cite(index)} {cause}", parameter, choices)
+
+    def refuse_any(self, are_faulty: Iterable[object], cause: str, parameter: str = "") -> None:
+        for index in compress(count(), are_faulty):
+            raise self.fault(index, cause, parameter)
+
+
+def spread(rows: list[Item]) -> list[Item]:
+    """Rows from all through a file, since a sorted one may begin with failures alone."""
+    return rows[:: -(-len(rows) // _SPREAD_ROWS)]
 
 
 def first_rows(rows: Iterator[Row]) -> list[Row]:
@@ -84,15 +119,8 @@ def first_rows(rows: Iterator[Row]) -> list[Row]:
 
 
 def preview(columns: Iterable[Column]) -> list[ColumnPreview]:
-    return [
-        ColumnPreview(
-            position=column.index + 1,
-            name=column.name or None,
-            role=None,
-            values=[as_text(cell)[:60] for cell in column.cells[:8]],
-        )
-        for column in columns
-    ]
+    shown = ((c.index + 1, c.name or None, [as_text(cell)[:60] for cell in c.cells[:8]]) for c in columns)
+    return [ColumnPreview(position=at, name=name, role=None, values=values) for at, name, values in shown]
 
 
 def as_text(cell: Cell) -> str:

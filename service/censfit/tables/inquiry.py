@@ -32,6 +32,10 @@ def too_many_rows(max_rows: int) -> OverLimit:
     return OverLimit("", f"The file has more than {max_rows:,} rows. Group equal rows with a count column.")
 
 
+def too_large(max_bytes: int) -> OverLimit:
+    return OverLimit("", f"The workbook unpacks to more than {max_bytes:,} bytes. Save the one sheet as CSV.")
+
+
 def _question(detail: str, parameter: str, choices: Iterable[str]) -> Question:
     return Question(parameter=parameter or None, detail=detail, choices=list(choices)[:_MAX_CHOICES])
 
@@ -57,18 +61,13 @@ class Inquiry:
     def withdraw(self, parameter: str) -> None:
         self.questions = [question for question in self.questions if question.parameter != parameter]
 
-    def give_roles(self, roles: dict[int, str]) -> None:
-        """By the columns' places from 0."""
-        for column in self.columns:
-            column.role = roles.get(column.position - 1)
-
-    @property
-    def has_faults(self) -> bool:
-        """Whether the file itself must be corrected."""
-        return any(question.parameter is None for question in self.questions)
-
-    def is_open(self, *parameters: str) -> bool:
+    def is_open(self, *parameters: str | None) -> bool:
+        """None stands for a fault, which only correcting the file can settle."""
         return any(question.parameter in parameters for question in self.questions)
+
+    def stop_if_asked(self) -> None:
+        if self.questions:
+            raise self.refused()
 
     @contextmanager
     def going_on(self) -> Iterator[None]:
@@ -81,7 +80,7 @@ class Inquiry:
 
     def refused(self) -> Unread:
         """Doubts are listed too, so that they do not cost another round."""
-        doubts = [doubt for doubt in self.doubts if not self.is_open(doubt.parameter or "")]
+        doubts = [doubt for doubt in self.doubts if not self.is_open(doubt.parameter)]
         return Unread.asking(self.questions + doubts, self.columns)
 
     def warnings(self) -> list[Notice]:
@@ -91,7 +90,5 @@ class Inquiry:
     @staticmethod
     def _keep(questions: list[Question], new: Question) -> None:
         """One question a parameter: the first has the best evidence."""
-        if new not in questions and not (
-            new.parameter and any(q.parameter == new.parameter for q in questions)
-        ):
+        if new not in questions and new.parameter not in {q.parameter for q in questions if q.parameter}:
             questions.append(new)

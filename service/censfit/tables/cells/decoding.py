@@ -2,6 +2,7 @@
 
 import codecs
 import re
+from contextlib import suppress
 
 from charset_normalizer import from_bytes
 
@@ -30,29 +31,21 @@ def decode(body: bytes, encoding: str | None, inquiry: Inquiry) -> tuple[str, st
     name = marked or (_checked(encoding) if encoding else _detect(body, inquiry))
     try:
         text = body.decode(name)
-    except UnicodeDecodeError as error:
-        row = body.count(b"\n", 0, error.start) + 1
+    except UnicodeError as error:
+        row = body.count(b"\n", 0, getattr(error, "start", 0)) + 1
         raise refusal(f"Row {row} is not valid {name}. Give the file's `encoding`.", "encoding") from None
-    except UnicodeError:
-        raise refusal(f"The file is not valid {name}. Give its `encoding`.", "encoding") from None
     if binary := _BINARY.search(text):
         row = text.count("\n", 0, binary.start()) + 1
-        raise refusal(
-            f"Row {row} holds binary data: the file is neither text nor a workbook. Export it as CSV."
-        )
+        raise refusal(f"Row {row} holds binary data: this is neither text nor a workbook. Export it as CSV.")
     # Joined files keep a mark in the middle, and DOS programs end a file with Ctrl-Z.
     text = text.replace("\ufeff", "").removesuffix("\x1a")
     return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n"), name
 
 
 def _checked(encoding: str) -> str:
-    try:
-        name = codecs.lookup(encoding).name
-        if name not in _NOT_CHARSETS:
-            "a".encode(name)
+    with suppress(LookupError, ValueError):
+        if (name := codecs.lookup(encoding).name) not in _NOT_CHARSETS and "a".encode(name):
             return name
-    except (LookupError, ValueError):
-        pass
     raise refusal(f"{quoted(encoding)} is not a known encoding. Try utf-8 or cp1252.", "encoding")
 
 
@@ -67,17 +60,11 @@ def _detect(body: bytes, inquiry: Inquiry) -> str:
     start = body.rfind(b"\n", 0, first.start()) + 1 if first else 0
     lines = body[start : start + _SAMPLE_BYTES].splitlines()
     sample = b"\n".join(line for line in lines if not line.isascii())
-    chaos = {
-        name: match.chaos
-        for match in from_bytes(sample, cp_isolation=_CODE_PAGES, threshold=1.0)
-        for name in match.could_be_from_charset
-    }
-    usable = [name for name in _CODE_PAGES if _decodes(body, name)]
-    name = min(usable, key=lambda page: chaos.get(page, 1.0))
-    inquiry.warn(
-        "encoding_guessed",
-        f"The file does not state its encoding and was read as {name}. If names look wrong, give `encoding`.",
-    )
+    matches = from_bytes(sample, cp_isolation=_CODE_PAGES, threshold=1.0)
+    chaos = {name: match.chaos for match in matches for name in match.could_be_from_charset}
+    name = min((page for page in _CODE_PAGES if _decodes(body, page)), key=lambda page: chaos.get(page, 1.0))
+    said = f"The file does not state its encoding and was read as {name}."
+    inquiry.warn("encoding_guessed", f"{said} If names look wrong, give `encoding`.")
     return name
 
 

@@ -9,9 +9,10 @@ from typing import TYPE_CHECKING
 
 from censfit.schemas.parse import Delimiter, ParseQuery
 from censfit.tables.cells.decoding import decode
-from censfit.tables.cells.header import could_be_header, header_score, is_value, named_columns
+from censfit.tables.cells.header import could_be_header, header_score, named_columns
 from censfit.tables.grid import HEAD_ROWS, Column, Grid, Row, preview, quoted
 from censfit.tables.inquiry import Inquiry, refusal, too_many_rows
+from censfit.tables.values.dates import is_value
 from censfit.tables.values.numbers import is_number
 
 if TYPE_CHECKING:
@@ -38,9 +39,8 @@ def read_text(body: bytes, query: ParseQuery, max_rows: int, inquiry: Inquiry) -
     if text.count("\n") > 2 * max_rows + _SPREADSHEET_ROWS:
         raise too_many_rows(max_rows)
     delimiter = query.delimiter
-    if declared := _DECLARATION.match(text):
-        names = {character: name for name, character in _SEPARATORS.items()}
-        delimiter = delimiter or names.get(declared[1])
+    if not delimiter and (declared := _DECLARATION.match(text)):
+        delimiter = next((name for name in _SEPARATORS if _SEPARATORS[name] == declared[1]), None)
     starts = (match[0][:_SNIFFED_CHARACTERS] for match in _LINE.finditer(text))
     lines = list(islice((line.rstrip("\n") for line in starts if line.strip()), HEAD_ROWS))
     # Until the columns are known, a refusal can show only the lines.
@@ -108,10 +108,8 @@ def _rows(text: str, delimiter: Delimiter, max_rows: int, inquiry: Inquiry) -> I
     try:
         for cells in reader:
             if reader.line_num > number:
-                inquiry.warn(
-                    "multiline_cell",
-                    f"Rows {number} to {reader.line_num} were read as one, because a quoted cell spans them.",
-                )
+                rows = f"Rows {number} to {reader.line_num}"
+                inquiry.warn("multiline_cell", f"{rows} were read as one, because a quoted cell spans them.")
             yield Row(number, list(map(str.strip, cells)))
             number = reader.line_num + 1
     except csv.Error:
@@ -120,36 +118,26 @@ def _rows(text: str, delimiter: Delimiter, max_rows: int, inquiry: Inquiry) -> I
 
 def _detect(lines: list[str], query: ParseQuery) -> Delimiter:
     """`csv.Sniffer` will not do: it takes the decimal comma of a single column for a delimiter."""
-
-    def table(delimiter: Delimiter) -> list[list[str]]:
-        return [[cell.strip() for cell in next(_split([line], delimiter, strict=False))] for line in lines]
-
-    tables = {delimiter: table(delimiter) for delimiter in _CHARACTERS}
-    scores = {
-        delimiter: max((header_score(cells, query) for cells in rows if len(cells) > 1), default=0)
-        for delimiter, rows in tables.items()
+    tables: dict[Delimiter, list[list[str]]] = {
+        name: [[cell.strip() for cell in next(_split([line], name, strict=False))] for line in lines]
+        for name in (*_CHARACTERS, "none")
     }
-    split_rows = {
-        delimiter: sum(len(cells) > 1 and any(map(is_value, cells)) for cells in rows)
-        for delimiter, rows in tables.items()
-    }
-    whole = [cells[0] for cells in table("none") if cells]
+    split = {name: [cells for cells in tables[name] if len(cells) > 1] for name in _CHARACTERS}
+    scores = {name: max((header_score(cells, query) for cells in split[name]), default=0) for name in split}
+    split_rows = {name: sum(any(map(is_value, cells)) for cells in split[name]) for name in split}
+    whole = [cells[0] for cells in tables["none"] if cells]
     single_values = sum(map(is_value, whole))
     # Columns must account for more rows than a single column would, or a title could pose as a header.
-    named = [name for name in tables if scores[name] and split_rows[name] >= max(single_values, 1)]
+    named = [name for name in split if scores[name] and split_rows[name] >= max(single_values, 1)]
     if not named and not single_values:
         # Where every time is spoilt, as in "100 h", the shape of the rows still shows the delimiter.
-        named = [name for name, rows in tables.items() if scores[name] and _has_columns(rows)]
+        named = [name for name in split if scores[name] and 2 * (len(split[name]) - 1) >= len(lines)]
     if named:
         return max(named, key=scores.__getitem__)
     for delimiter in ("tab", "semicolon", "pipe"):
         if split_rows[delimiter] > single_values:
             return delimiter
     return _comma_or_space(whole if single_values else lines, split_rows["comma"], query)
-
-
-def _has_columns(rows: list[list[str]]) -> bool:
-    return len(rows) > 1 and sum(len(cells) > 1 for cells in rows[1:]) * 2 >= len(rows)
 
 
 def _comma_or_space(lines: list[str], comma_rows: int, query: ParseQuery) -> Delimiter:
@@ -164,12 +152,9 @@ def _comma_or_space(lines: list[str], comma_rows: int, query: ParseQuery) -> Del
         return _single_column(numbers, lines, query)
     for line in data:
         if re.search(r"\d,\d", re.sub(r'"[^"]*"', "", line)) and re.search(r"[\d+], +[\d<>]", line):
-            raise refusal(
-                f"In {quoted(line)} some commas may be part of numbers. Give `delimiter`: "
-                "`space` if they are, or else `comma`.",
-                "delimiter",
-                ["space", "comma"],
-            )
+            advice = "Give `delimiter`: `space` if they are, or else `comma`."
+            detail = f"In {quoted(line)} some commas may be part of numbers. {advice}"
+            raise refusal(detail, "delimiter", ["space", "comma"])
     if all(re.search(r"\d,\d", line) and re.search(r"[\d+]\s+[\w<>]", line) for line in data) and all(
         is_value(word) or word.isalpha() for line in data for word in line.split()
     ):
@@ -191,9 +176,6 @@ def _single_column(numbers: list[str], lines: list[str], query: ParseQuery) -> D
         header and len(header.split()) != len(numbers[0].split())
     ):
         return "none"
-    raise refusal(
-        f"Lines such as {quoted(numbers[0])} could be one number or several. Give `delimiter`: "
-        "`none` for one number a line, or else `comma` or `space`.",
-        "delimiter",
-        ["none", "comma", "space"],
-    )
+    advice = "Give `delimiter`: `none` for one number a line, or else `comma` or `space`."
+    detail = f"Lines such as {quoted(numbers[0])} could be one number or several. {advice}"
+    raise refusal(detail, "delimiter", ["none", "comma", "space"])

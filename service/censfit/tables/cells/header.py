@@ -8,8 +8,8 @@ from typing import get_args
 from censfit.schemas.parse import ParseQuery, Role
 from censfit.tables.grid import MAX_COLUMNS, Cell, Row, as_text, quoted
 from censfit.tables.inquiry import refusal
-from censfit.tables.values.dates import is_date
-from censfit.tables.values.names import STATUSES, Meaning, meaning_of
+from censfit.tables.values.dates import is_value
+from censfit.tables.values.names import OUTCOME_COUNTS, STATUSES, Meaning, meaning_of
 from censfit.tables.values.numbers import MISSING, is_missing, is_number, whole_number
 from censfit.tables.values.vocabulary import FLAGS, STATES, UNIT_LABELS, UNITS, phrases
 
@@ -18,14 +18,7 @@ OPTIONAL_ROLES = ("status", "count", "entry", "cutoff", "inspected")
 _SPOILT_VALUE = re.compile(rf"[-+<>~]?\s*[.,]?\d\S*(?: (?:{'|'.join(UNITS)}))?$|#[A-Z#]+[/!?#]|=")
 _NOT_A_LIFETIME = {*STATUSES, Meaning.COUNT, Meaning.PERHAPS_COUNT}
 _BRACKETED = re.compile(r"[(\[](?![\d.,\s]+.$).*[)\]]")
-_SAYS_LITTLE = {
-    None,
-    Meaning.LABEL,
-    Meaning.NUMBERING,
-    Meaning.FAILURE_COUNT,
-    Meaning.SUSPENSION_COUNT,
-    Meaning.COUNT_OF_SOMETHING,
-}
+_SAYS_LITTLE = {None, Meaning.LABEL, Meaning.NUMBERING, Meaning.COUNT_OF_SOMETHING, *OUTCOME_COUNTS}
 _PLACEHOLDERS = phrases("tbd, tba, tbc, unknown, pending, missing, ?, ??, ???")
 
 
@@ -33,10 +26,6 @@ def named_columns(query: ParseQuery) -> dict[str, str]:
     """The columns that the query names, in lower case. `none` names no column."""
     given = {role: name.strip().casefold() for role in ROLES if (name := getattr(query, role))}
     return {role: name for role, name in given.items() if name != "none" or role not in OPTIONAL_ROLES}
-
-
-def is_value(cell: Cell) -> bool:
-    return is_number(cell) or is_date(cell)
 
 
 def could_be_header(cells: Sequence[Cell]) -> bool:
@@ -47,31 +36,23 @@ def could_be_header(cells: Sequence[Cell]) -> bool:
     )
 
 
-def _without_side_note(cells: Sequence[Cell]) -> Sequence[Cell]:
-    """A labelled figure, as in `Hours, Status, , Mean, 150`, may stand beyond an empty column."""
-    for gap in range(1, min(len(cells), MAX_COLUMNS)):
-        if cells[gap] == "" and cells[gap - 1] != "":
-            note = [cell for cell in cells[gap:MAX_COLUMNS] if cell != ""]
-            if note and not is_value(note[0]) and any(map(is_value, note)):
-                return [*cells[:gap], *[""] * (len(cells) - gap)]
-            break
-    return cells
-
-
-def header_names(header: Row, *, side_note: bool = True) -> list[str]:
-    return [as_text(cell) for cell in (_without_side_note(header.cells) if side_note else header.cells)]
+def header_names(cells: Sequence[Cell]) -> list[str]:
+    """Without a labelled figure beyond an empty column, as in `Hours, Status, , Mean, 150`."""
+    names = [as_text(cell) for cell in cells]
+    gap = next((at for at, (a, b) in enumerate(pairwise(names[:MAX_COLUMNS]), 1) if a and not b), len(names))
+    note = [cell for cell in cells[gap:MAX_COLUMNS] if cell != ""]
+    is_figure = note and not is_value(note[0]) and any(map(is_value, note))
+    return names[:gap] + [""] * (len(names) - gap) if is_figure else names
 
 
 def header_score(cells: Sequence[Cell], query: ParseQuery) -> int:
     """How surely these cells name life data; 0 if none names a lifetime."""
-    cells = _without_side_note(cells[:MAX_COLUMNS])
-    names = [as_text(cell).casefold() for cell in cells]
+    names = header_names(cells[:MAX_COLUMNS])
     asked = named_columns(query).values()
-    named = sum(name in asked and not is_value(name) for name in names)
-    if not named and not could_be_header(cells):
+    named = sum(name.casefold() in asked and not is_value(name) for name in names)
+    if not named and not could_be_header(names):
         return 0
-    meanings = [meaning_of(as_text(cell)) for cell in cells]
-    known = [meaning for meaning in meanings if meaning not in _SAYS_LITTLE]
+    known = [meaning for meaning in map(meaning_of, names) if meaning not in _SAYS_LITTLE]
     if not named and _NOT_A_LIFETIME.issuperset(known):
         return 0
     return 4 * named + sum(1 if meaning is Meaning.MENTIONS_TIME else 2 for meaning in known)
@@ -80,25 +61,23 @@ def header_score(cells: Sequence[Cell], query: ParseQuery) -> int:
 def find_header(head: Sequence[Row], query: ParseQuery) -> Row | None:
     """The row with the best names above the data, or else the last row of words above the first value."""
     best, best_score = None, 0
-    for row in head:
+    for above, row in zip([None, *head], head, strict=False):
         score = header_score(row.cells, query)
-        if score and score >= best_score and (best is None or not _is_second_line(row, best, head)):
+        # Units such as `hours` are names too, but they do not displace the header above them.
+        is_second_line = best and best is above and is_units(row, best) and len(best.cells) >= len(row.cells)
+        if score and score >= best_score and not is_second_line:
             best, best_score = row, score
         elif best and _is_data(row, best):
             break
     if best and not _is_like_rows_below(best, head, query):
         for row in head[: head.index(best)]:
             if len(row.filled()) >= len(best.filled()) and is_number(row.filled()[0]):
-                raise refusal(
-                    f"Row {row.number} holds data, but the header is below it, in row {best.number}."
-                )
+                raise refusal(f"Row {row.number} holds data, but the header is below, in row {best.number}.")
         return best
     if not named_columns(query):
         _check_upright(head)
-    above = list(takewhile(lambda row: could_be_header(row.cells), head))
-    while above and _is_like_rows_below(above[-1], head, query):
-        above.pop()
-    return above[-1] if above else None
+    wordy = list(takewhile(lambda row: could_be_header(row.cells), head))
+    return next((row for row in reversed(wordy) if not _is_like_rows_below(row, head, query)), None)
 
 
 def find_periods(head: Sequence[Row]) -> Row | None:
@@ -151,13 +130,6 @@ def _belongs_among(text: str, column: set[str]) -> bool:
         # "Failed" may head a column of F and S.
         return any(other in STATES and (len(other) > 1) == (len(text) > 1) for other in column)
     return len(text) > 1 and text in FLAGS and any(len(other) > 1 for other in column & FLAGS.keys())
-
-
-def _is_second_line(row: Row, header: Row, head: Sequence[Row]) -> bool:
-    """Units such as `hours` are names too, but they do not displace the header above them."""
-    return (
-        head[head.index(row) - 1] is header and is_units(row, header) and len(header.cells) >= len(row.cells)
-    )
 
 
 def _is_data(row: Row, header: Row) -> bool:

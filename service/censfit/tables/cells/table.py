@@ -1,25 +1,39 @@
 """From rows to columns, with an account of every row left out."""
 
+import re
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import chain, islice, zip_longest
 
 from censfit.errors import OverLimit
 from censfit.schemas.parse import ParseQuery
-from censfit.tables.cells.header import find_header, find_periods, header_names, is_units, is_value
-from censfit.tables.cells.lists import flatten, is_list
-from censfit.tables.cells.skipped import Skipped, without_blanks
-from censfit.tables.cells.summaries import without_summaries
-from censfit.tables.grid import MAX_COLUMNS, Cell, Column, Grid, Row, Sizes, first_rows, preview, quoted
+from censfit.tables.cells.header import find_header, find_periods, header_names, is_units, named_columns
+from censfit.tables.cells.skipped import Skipped, without_blanks, without_repeats, without_summaries
+from censfit.tables.grid import (
+    HEAD_ROWS,
+    MAX_COLUMNS,
+    Cell,
+    Column,
+    Grid,
+    Row,
+    Sizes,
+    as_text,
+    first_rows,
+    preview,
+)
 from censfit.tables.inquiry import Inquiry, refusal, too_many_rows
+from censfit.tables.values.dates import is_value
+from censfit.tables.values.numbers import is_number
 
 _CHUNK_ROWS = 2000
+_R_INDEX = re.compile(r"\[\d+\]")
 
 
 @dataclass
 class Table:
     columns: list[Column]
     """Those with a name or a cell. They share one list of row numbers."""
+    grid: Grid
     skipped: Skipped
     header_row: int | None
     is_list: bool
@@ -32,11 +46,11 @@ def read_table(grid: Grid, query: ParseQuery, sizes: Sizes, inquiry: Inquiry) ->
     if not first:
         raise refusal("The file has no rows of data.")
     data = chain(first, data)
-    as_list = is_list(first, header, query, grid)
+    as_list = _is_list(first, header, query, grid)
     if grid.check_length:
         grid.check_length(first[0].number, as_list)
     if as_list:
-        columns = [flatten(data, sizes.rows)]
+        columns = [_flatten(data, sizes.rows)]
     elif any(len(row.cells) > MAX_COLUMNS for row in first + ([header] if header else [])):
         raise refusal(f"The table has more than {MAX_COLUMNS:,} columns.")
     else:
@@ -47,7 +61,7 @@ def read_table(grid: Grid, query: ParseQuery, sizes: Sizes, inquiry: Inquiry) ->
             data = _of_width(data, len(names) or len(first[0].cells), grid)
         columns = transposed(names, data, sizes)
     inquiry.columns = preview(columns)
-    return Table(columns, skipped, header.number if header else None, as_list)
+    return Table(columns, grid, skipped, header.number if header else None, as_list)
 
 
 def transposed(names: Sequence[str], rows: Iterable[Row], sizes: Sizes) -> list[Column]:
@@ -73,35 +87,40 @@ def transposed(names: Sequence[str], rows: Iterable[Row], sizes: Sizes) -> list[
     ]
 
 
-def drop_unused_rows(table: Table, used: Sequence[Column], *, side_by_side: bool, inquiry: Inquiry) -> None:
-    """Of samples that stand side by side, the one that the query names may end before the others."""
-    numbers = used[0].row_numbers
-    gaps = sorted({at for c in used if "" in c.cells for at, cell in enumerate(c.cells) if cell == ""})
-    for at in gaps:
-        filled = [column.cells[at] for column in used if column.cells[at] != ""]
-        if side_by_side and not filled:
-            if any(cell != "" for column in used for cell in column.cells[at:]):
-                raise refusal(f"Row {numbers[at]} is empty in the chosen columns. Fill it in, or remove it.")
-            if not at:
-                raise refusal("The chosen columns have no rows of data.")
-            inquiry.warn("short_columns", f"The chosen columns are empty from row {numbers[at]} on.")
-            for number in numbers[at:]:
-                table.skipped.add(Row(number, ()), "other_columns")
-            del numbers[at:]
-            for column in table.columns:
-                del column.cells[at:]
-            return
-        if len(used) > 1 and len(filled) < 2:
-            filled = [column.cells[at] for column in table.columns if column.cells[at] != ""]
-            if len(filled) == 1 and _is_remark(filled[0]):
-                raise refusal(
-                    f"Row {numbers[at]} holds only the text {quoted(filled[0])}. Remove it, or begin it "
-                    'with "# " to make it a comment.'
-                )
+def _is_list(first: Sequence[Row], header: Row | None, query: ParseQuery, grid: Grid) -> bool:
+    """Whether every value is a lifetime, however the lines are broken."""
+    if query.layout or named_columns(query):
+        return query.layout == "list"
+    if all(_R_INDEX.fullmatch(as_text(row.cells[0])) for row in first):
+        return True
+    if header and len(header.filled()) > 1:
+        # Split at spaces, the title of a list looks like a header with too few names.
+        is_title = grid.delimiter == "space" and len(first[0].cells) > len(header.cells) + 1
+        if not is_title:
+            return False
+    if len(first) == 1:
+        values = first[0].filled()
+        return len(values) > 1 and sum(map(is_number, values[:HEAD_ROWS])) > 1
+    cells = ((at, as_text(cell)) for row in first for at, cell in enumerate(row.cells[:MAX_COLUMNS]))
+    marked = {at for at, text in cells if text.endswith("+") and is_value(text)}
+    return len(marked) > 1
 
 
-def _is_remark(text: Cell) -> bool:
-    return isinstance(text, str) and " " in text and not text[0].isdigit() and not is_value(text)
+def _flatten(rows: Iterable[Row], max_rows: int) -> Column:
+    column = Column(0, "", [], [])
+    for row in rows:
+        values: list[Cell] = row.filled()
+        if _R_INDEX.fullmatch(as_text(values[0])):
+            del values[0]
+        if len(column.cells) + len(values) > max_rows:
+            raise too_many_rows(max_rows)
+        column.cells += values
+        column.row_numbers += [row.number] * len(values)
+    if not column.cells:
+        raise refusal("The file has no rows of data.")
+    tails = (isinstance(cell, str) and cell[0] == "0" and re.match(r"0\d\d\b", cell) for cell in column.cells)
+    column.refuse_any(tails, "looks like the end of a number with a thousands separator.")
+    return column
 
 
 def _below_header(
@@ -117,23 +136,16 @@ def _below_header(
             skipped.add(head.pop(0), "units")
     data: Iterator[Row] = chain(head, rows)
     if header:
-        data = _without_repeats(data, header, skipped, inquiry)
+        data = without_repeats(data, header, skipped, inquiry)
     if query.layout != "table":
-        data = without_summaries(data, header_names(header) if header else [], skipped, inquiry)
+        data = without_summaries(data, header_names(header.cells) if header else [], skipped, inquiry)
     return header, data
 
 
-def _without_repeats(rows: Iterable[Row], header: Row, skipped: Skipped, inquiry: Inquiry) -> Iterator[Row]:
-    for row in rows:
-        if row.cells == header.cells:
-            skipped.add(row, "repeated_header")
-            inquiry.warn("repeated_header", f"Row {row.number} repeats the header; the tables were joined.")
-        else:
-            yield row
-
-
 def _names(header: Row | None, first: Sequence[Row], grid: Grid, query: ParseQuery) -> list[str]:
-    names = header_names(header, side_note=query.layout != "nevada") if header else []
+    # A Nevada chart's periods would pass for a note.
+    cells = header.cells if header else []
+    names = list(map(as_text, cells)) if query.layout == "nevada" else header_names(cells)
     # R's write.table and print give row numbers no header.
     numbered = all(
         row.cells[0] == str(n) and len(row.cells) == len(names) + 1 for n, row in enumerate(first, 1)

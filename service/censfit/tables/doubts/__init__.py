@@ -5,41 +5,36 @@ the reading open, a rule doubts, and the answer has the warning `doubtful_readin
 be right has been taken already, in `roles`. A parameter that the caller gave is never doubted.
 """
 
-from censfit.tables.cells.table import Table
 from censfit.tables.doubts import counts, lifetime, rows, status
-from censfit.tables.grid import listed
+from censfit.tables.grid import Bounds, listed
 from censfit.tables.roles.casting import Casting
-from censfit.tables.sample.lifetimes import Bounds
 from censfit.tables.values.names import Meaning
 from censfit.tables.values.numbers import MISSING
-from censfit.tables.values.vocabulary import phrases, words
+from censfit.tables.values.vocabulary import phrases
 
 _REPLICATES = phrases("replicate, replicates, replication, rep")
 
 
 def weigh_roles(cast: Casting) -> None:
     """Before the cells are read. These rules run even if a role is open, so that a refusal asks once."""
-    for rule in (
-        counts.seen_again,
-        counts.failed_of_inspected,
-        counts.named_counts,
-        lifetime.marks,
-        lifetime.mixed_units,
-        status.unused_status,
-        lifetime.unused_interval,
-        lifetime.weak_name,
-        lifetime.amount_beside_dates,
-        status.concentrations,
-    ):
-        rule(cast)
+    counts.seen_again(cast)
+    counts.failed_of_inspected(cast)
+    counts.named_counts(cast)
+    lifetime.marks(cast)
+    lifetime.mixed_units(cast)
+    status.unused_status(cast)
+    lifetime.unused_interval(cast)
+    lifetime.rival_lifetime(cast)
+    status.censored_side(cast)
 
 
-def weigh_sample(cast: Casting, table: Table, bounds: list[Bounds], sheets: list[str]) -> None:
+def weigh_sample(cast: Casting, bounds: list[Bounds]) -> None:
     if "status" not in cast.roles and "inspected" not in cast.roles:
-        rows.headings(cast, table, bounds, sheets)
-        rows.sums(cast, table, bounds)
-    rows.joined_lines(cast, table)
-    status.low_censoring(cast, bounds)
+        rows.headings(cast, bounds)
+        rows.sums(cast, bounds)
+        status.tied_at_the_end(cast, bounds)
+    rows.joined_lines(cast)
+    rows.blank_row(cast)
     lifetime.cutoffs(cast, bounds)
     lifetime.late_entry(cast, bounds)
     counts.unnamed_counts(cast, bounds)
@@ -50,16 +45,11 @@ def _point_out_unused(cast: Casting) -> None:
     labels = []
     for column in (column for column in cast.free() if column.codes - MISSING):
         is_row_number = column.meaning is Meaning.NUMBERING and column.counts_rows and "1" in column.codes
-        if _REPLICATES & set(words(column.name)) and len(column.codes) > 1:
-            cast.inquiry.warn(
-                "pooled_replicates",
-                f"Column {column.label} numbers several replicates, and all were pooled into "
-                "one sample. To fit one replicate, keep only its rows.",
-            )
+        if _REPLICATES & column.words and len(column.codes) > 1:
+            said = f"Column {column.label} numbers several replicates, and all were pooled into one sample."
+            cast.inquiry.warn("pooled_replicates", f"{said} To fit one replicate, keep only its rows.")
         elif column.meaning is not Meaning.LABEL and not is_row_number:
             labels.append(column.label)
     if labels:
-        cast.inquiry.warn(
-            "unused_columns",
-            f"Columns not used: {listed(labels)}. Any groups or failure modes in them are pooled.",
-        )
+        message = f"Columns not used: {listed(labels)}. Any groups or failure modes in them are pooled."
+        cast.inquiry.warn("unused_columns", message)

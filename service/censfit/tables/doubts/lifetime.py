@@ -1,88 +1,67 @@
 """Is it the right lifetime?"""
 
-from bisect import bisect_left
 from contextlib import suppress
-from math import inf, prod
+from math import inf
 from statistics import StatisticsError, correlation
 
-from censfit.tables.grid import Column, as_text, quoted
+from censfit.tables.grid import Bounds, Column, as_text, quoted, spread
 from censfit.tables.inquiry import Unread
-from censfit.tables.roles.candidates import TIMES, Candidate, labels, references, spread
+from censfit.tables.roles.candidates import Candidate, labels
 from censfit.tables.roles.casting import Casting
-from censfit.tables.roles.lifetime import is_weak
-from censfit.tables.roles.pairs import intervals
-from censfit.tables.sample.lifetimes import Bounds
+from censfit.tables.roles.pairs import intervals_beside, stays_below
 from censfit.tables.values.dates import read_dates
-from censfit.tables.values.hints import hints_at_life, names_cutoff, names_group
-from censfit.tables.values.names import Meaning
+from censfit.tables.values.names import TIMES, Meaning
 from censfit.tables.values.numbers import first_marked, is_missing
-from censfit.tables.values.vocabulary import UNITS, phrases, words
+from censfit.tables.values.vocabulary import UNITS, phrases
 
 _UNIT_HEADERS = phrases("unit, units, uom, einheit, unite, unidad")
 _SAME_QUANTITY = 0.995
-_CHANCE = 0.05
+
+
+def rival_lifetime(cast: Casting) -> None:
+    """Age, week, result or the days between two dates, beside something else that could be the lifetime."""
+    query, time = cast.query, cast.roles.get("time")
+    if query.time or query.start or query.end:
+        return
+    rivals = sorted(filter(_could_be_lifetime, cast.free()), key=lambda column: not column.hints.life)
+    advice = "could hold it instead. Name the right column with `time`"
+    if time and time.is_weak:
+        chosen, dates = (
+            f"Column {time.label} was taken for the lifetime, but",
+            [c for c in cast.free() if c.has_dates],
+        )
+        if rivals:
+            is_outdone = rivals[0].hints.life and not (rivals[0].has_levels or time.hints.life)
+            detail = f"{chosen} {labels(rivals)} {advice}."
+            cast.doubt("time", [*rivals, time], detail, is_wrong=is_outdone or time.has_flags)
+        elif dates[1:] and not _is_span(time, dates[:2], cast):
+            detail = f"{chosen} it may run between {labels(dates)}. Give `time`, or `start` and `end`."
+            cast.doubt("time", [time], detail)
+    elif len(dates := cast.holding("start", "end")) == 2:
+        # Equipment ages by use too. If `as_of` must be asked for anyway, any amount is worth offering.
+        is_asked = not query.as_of and any(map(is_missing, dates[1].distinct))
+        if rivals := [c for c in rivals if is_asked or not (c.is_weak or _is_span(c, dates, cast))]:
+            chosen = f"The days between {labels(dates)} were taken for the lifetime, but {labels(rivals)}"
+            cast.doubt("time", rivals, f"{chosen} {advice}, or the dates with `start` and `end`.")
 
 
 def _could_be_lifetime(column: Candidate) -> bool:
-    values = [value for value in column.values if value is not None]
+    values, hints = [value for value in column.values if value is not None], column.hints
     if column.meaning not in (None, Meaning.COUNT_OF_SOMETHING, *TIMES) or column.has_flags:
         return False
     if 2 * len(values) <= len(column.values) or min(values) < 0 or column.is_calendar:
         return False
-    is_other = column.is_numbering or names_group(column.name) or names_cutoff(column.name)
-    return hints_at_life(column.name) or not (is_other or (column.has_levels and column.meaning is None))
-
-
-def _rivals(cast: Casting) -> list[Candidate]:
-    return sorted(filter(_could_be_lifetime, cast.free()), key=lambda c: not hints_at_life(c.name))
-
-
-def weak_name(cast: Casting) -> None:
-    """Age, week or result, beside another column or a pair of dates that could give the lifetime."""
-    time = cast.roles.get("time")
-    if not time or cast.query.time or not is_weak(time):
-        return
-    chosen, rivals = f"Column {time.label} was taken for the lifetime, but", _rivals(cast)
-    dates = [column for column in cast.free() if column.has_dates]
-    if rivals:
-        is_outdone = hints_at_life(rivals[0].name) and not (rivals[0].has_levels or hints_at_life(time.name))
-        (cast.inquiry.ask if is_outdone or time.has_flags else cast.inquiry.doubt)(
-            f"{chosen} {labels(rivals)} could hold it instead. Name the right column with `time`.",
-            "time",
-            references([*rivals, time]),
-        )
-    elif dates[1:] and not _is_span(time, dates[:2], cast):
-        cast.inquiry.doubt(
-            f"{chosen} it may run between {labels(dates)}. Give `time`, or `start` and `end`.",
-            "time",
-            [time.reference],
-        )
-
-
-def amount_beside_dates(cast: Casting) -> None:
-    """Equipment ages by its use as well as by the calendar."""
-    query, dates = cast.query, [cast.roles[role] for role in ("start", "end") if role in cast.roles]
-    if len(dates) < 2 or query.start or query.end:
-        return
-    # If `as_of` must be asked for anyway, any amount is worth offering instead.
-    is_asked = not query.as_of and any(map(is_missing, dates[1].distinct))
-    rivals = [c for c in _rivals(cast) if is_asked or not (is_weak(c) or _is_span(c, dates, cast))]
-    if rivals:
-        cast.inquiry.doubt(
-            f"The days between {labels(dates)} were taken for the lifetime, but {labels(rivals)} could hold "
-            "it instead. Name the right column with `time`, or the dates with `start` and `end`.",
-            "time",
-            references(rivals),
-        )
+    # Short lives in whole weeks look like a numbering with gaps.
+    has_gaps = max(values) - min(values) >= len(column.cells) and not hints.identifier
+    is_other = (column.is_numbering and not has_gaps) or hints.group or hints.cutoff
+    return hints.life or not (is_other or (column.has_levels and column.meaning is None))
 
 
 def _is_span(column: Candidate, dates: list[Candidate], cast: Casting) -> bool:
     """Whether the column is the time between two dates, in whatever unit."""
-    rows = spread(len(column.cells))
     with suppress(Unread, StatisticsError):
-        parts = [Column(0, "", date.cells[rows], date.row_numbers[rows]) for date in dates]
-        starts, ends = read_dates(parts, cast.query.date_order)[0]
-        spans = zip(column.values, starts, ends, strict=False)
+        parts = [Column(0, "", spread(date.cells), date.row_numbers) for date in dates]
+        spans = zip(column.values, *read_dates(parts, cast.query.date_order)[0], strict=False)
         pairs = [(value, b.toordinal() - a.toordinal()) for value, a, b in spans if value and a and b]
         return len(pairs) > 2 and abs(correlation(*zip(*pairs, strict=True))) > _SAME_QUANTITY
     return False
@@ -104,34 +83,26 @@ def marks(cast: Casting) -> None:
         rows = zip(column.head, status.head, strict=True) if status else ()
         kinds = {(first_marked([cell]), code) for cell, code in rows}
         follow_status = len(kinds) == 2 == len(dict(kinds)) == len(set(dict(kinds).values()))
-        if not cast.query.time:
-            (cast.inquiry.ask if is_weak(time) or follow_status else cast.inquiry.doubt)(
-                f"{column.place(index)}: {quoted(column.cells[index])} is marked as censored, so the values "
-                f"may be here and not in {time.label}. Name the right column with `time`.",
-                "time",
-                references([column, time]),
-            )
+        detail = (
+            f"{column.cite(index)} is marked as censored, so the values may be here and not in "
+            f"{time.label}. Name the right column with `time`."
+        )
+        cast.doubt("time", [column, time], detail, is_wrong=time.is_weak or follow_status)
 
 
 def unused_interval(cast: Casting) -> None:
-    time = cast.roles.get("time")
-    if not time or cast.query.time:
-        return
-    for lower, upper, _, is_shown in intervals(cast.free(), cast.roles.get("status")):
-        rows = zip(lower.values, time.amounts, upper.values, strict=False)
-        inside = [(a or -inf) <= t <= (b or inf) for a, t, b in rows]
-        if is_shown or is_weak(time) or (inside and all(inside)):
-            (cast.inquiry.ask if time.has_flags else cast.inquiry.doubt)(
+    if (time := cast.roles.get("time")) and not cast.query.time:
+        for lower, upper in intervals_beside(time, cast.free(), cast.roles.get("status")):
+            detail = (
                 f"Column {time.label} was taken for the lifetime, but {lower.label} and {upper.label} may be "
-                "the ends of its interval. Give `lower` and `upper`, or `time`.",
-                "lower",
-                references([lower]),
+                "the ends of its interval. Give `lower` and `upper`, or `time`."
             )
+            cast.doubt("lower", [lower], detail, is_wrong=time.has_flags)
 
 
 def mixed_units(cast: Casting) -> None:
     for column in cast.free() if "start" not in cast.roles else ():
-        if column.name and not _UNIT_HEADERS & set(words(column.name)):
+        if column.name and not _UNIT_HEADERS & column.words:
             continue
         spellings = {cell: as_text(cell).casefold().rstrip(".") for cell in column.distinct[:30]}
         units = {UNITS[text]: cell for cell, text in reversed(spellings.items()) if text in UNITS}
@@ -139,51 +110,38 @@ def mixed_units(cast: Casting) -> None:
         if len(units) > 1 and 2 * sum(map(UNITS.__contains__, spellings.values())) > len(spellings):
             first, other = sorted(map(column.cells.index, units.values()))[:2]
             cast.inquiry.ask(
-                f"{column.place(other)}: {quoted(column.cells[other])} is not the unit of row "
-                f"{column.row_numbers[first]}, {quoted(column.cells[first])}. Give every time in one unit."
+                f"{column.cite(other)} is not the unit of row {column.row_numbers[first]}, "
+                f"{quoted(column.cells[first])}. Give every time in one unit."
             )
 
 
 def late_entry(cast: Casting, bounds: list[Bounds]) -> None:
     """A column that stays below the time in every row, where chance would not keep it there."""
-    if "time" not in cast.roles or not cast.is_open("entry"):
+    # The lower end of an interval does so too, and `entry` would be bad advice for it.
+    if "time" not in cast.roles or any(doubt.parameter == "lower" for doubt in cast.inquiry.doubts):
         return
-    times = [upper if lower == -inf else lower for lower, upper in bounds[spread(len(bounds))]]
-    others = [c for c in cast.free(None, Meaning.MENTIONS_TIME) if c.amounts and not names_cutoff(c.name)]
-    for column in others:
+    times = [upper if lower == -inf else lower for lower, upper in spread(bounds)]
+    others = [c for c in cast.free(None, Meaning.MENTIONS_TIME) if c.amounts and not c.hints.cutoff]
+    for column in others if cast.is_open("entry") else ():
         ratios = [entry / time for entry, time in zip(column.amounts, times, strict=True) if time > 0]
         # Ratios that hardly vary are the same lifetime in another unit.
-        if not ratios or not 0 <= min(ratios) < 0.8 * max(ratios) or max(ratios) >= 1 or column.is_numbering:
-            continue
-        if _chance_below(column.amounts, times) * len(others) < _CHANCE:
-            cast.inquiry.doubt(
-                f"Column {column.label} is below the time in every row, so it may hold ages at late entry. "
-                "Give `entry`: its name, or `none`.",
-                "entry",
-                [column.reference, "none"],
-            )
+        is_below = ratios and 0 <= min(ratios) < 0.8 * max(ratios) and max(ratios) < 1
+        if is_below and not column.is_numbering and stays_below(column.amounts, times, tries=len(others)):
+            sign = "is below the time in every row, as are ages at late entry (or last inspections: `lower`)"
+            cast.offer("entry", [column], sign)
 
 
 def cutoffs(cast: Casting, bounds: list[Bounds]) -> None:
     """A cutoff may also be the end of a study. It truncates only if the sample has no survivors."""
-    for column in cast.free() if cast.is_open("cutoff") else ():
-        rows = zip(bounds[spread(len(bounds))], column.values, strict=False)
-        if names_cutoff(column.name) and column.values and all(upper < inf for _, upper in bounds):
+    for column in cast.free():
+        if (
+            cast.is_open("cutoff")
+            and column.hints.cutoff
+            and column.values
+            and all(b < inf for _, b in bounds)
+        ):
+            rows = zip(spread(bounds), column.values, strict=True)
             if all(cutoff is None or lower <= cutoff for (lower, _), cutoff in rows):
-                return cast.take("cutoff", [column])
-            cast.inquiry.doubt(
-                f"Column {column.label} was left out, since some units fail after it. Give `cutoff`: its "
-                "name if units are in the sample only because they failed by then, or `none`.",
-                "cutoff",
-                [column.reference, "none"],
-            )
-    return None
-
-
-def _chance_below(values: list[float], times: list[float]) -> float:
-    """The share of all pairings in which no value exceeds its time."""
-    ordered, size = sorted(times), len(times)
-    return prod(
-        (size - bisect_left(ordered, value) - used) / (size - used)
-        for used, value in enumerate(sorted(values, reverse=True))
-    )
+                cast.take("cutoff", [column])
+            else:
+                cast.offer("cutoff", [column], "was left out as a cutoff, since some units fail after it")

@@ -7,13 +7,14 @@ from math import inf, isclose
 
 from censfit.schemas.parse import ParseQuery
 from censfit.tables.cells.header import find_periods, named_columns
-from censfit.tables.cells.table import Table, transposed
-from censfit.tables.doubts.status import kept_apart
-from censfit.tables.grid import Row, Sizes, as_text, preview, quoted
+from censfit.tables.cells.skipped import IF_A_UNIT
+from censfit.tables.cells.table import transposed
+from censfit.tables.grid import Bounds, Row, Sizes, as_text, preview, quoted
 from censfit.tables.inquiry import Inquiry, refusal
+from censfit.tables.roles.candidates import Candidate
 from censfit.tables.roles.casting import Casting
-from censfit.tables.sample.lifetimes import Bounds
 from censfit.tables.values.hints import names_suspensions
+from censfit.tables.values.names import Meaning
 from censfit.tables.values.numbers import is_missing, whole_number
 from censfit.tables.values.vocabulary import UNITS, phrases, says_running, words
 
@@ -26,21 +27,30 @@ JOINED = (
     "The body is a single line. If it was sent with `curl -d @FILE`, which joins the lines of a file, "
     "send it with `curl --data-binary @FILE`."
 )
+_APART = (
+    "units that did not fail, apart from the failures. Such a layout is not read: reshape it to columns of "
+    "time, status and count. Only if no unit survived, give `status=none`."
+)
 # One time with so many digits is doubtful, and with twice as many it is no time.
 _MANY_DIGITS = 5
 
 
-def joined_lines(cast: Casting, table: Table) -> None:
-    first = table.columns[0].cells
+def joined_lines(cast: Casting) -> None:
+    table, first = cast.table, cast.columns[0].cells
     if len(first) == 1 and not table.header_row and not table.columns[1:] and not cast.query.layout:
         digits = len(re.sub(r"\D", "", first[0])) if isinstance(first[0], str) else 0
         if digits >= _MANY_DIGITS:
+            detail = f"The whole file is one time, {quoted(first[0])}. {JOINED} If not, give `layout=list`."
             (cast.inquiry.ask if digits >= 2 * _MANY_DIGITS else cast.inquiry.doubt)(
-                f"The whole file is one time, {quoted(first[0])}. {JOINED} "
-                "If it is one time, give `layout=list`.",
-                "layout",
-                ["list"],
+                detail, "layout", ["list"]
             )
+
+
+def blank_row(cast: Casting) -> None:
+    table, rows = cast.table, cast.columns[0].row_numbers
+    gap = table.skipped.first_blank(table.header_row or rows[0], rows[-1])
+    if gap and not table.is_list and len(table.columns) == 1:
+        cast.inquiry.warn("blank_row", f"Row {gap} is blank and was left out. Is a value missing there?")
 
 
 def nevada_chart(head: Sequence[Row], query: ParseQuery, sizes: Sizes, inquiry: Inquiry) -> None:
@@ -65,33 +75,61 @@ def nevada_chart(head: Sequence[Row], query: ParseQuery, sizes: Sizes, inquiry: 
     # The last row may be a total under a word that is not known.
     steps = list(enumerate(gaps if len(gaps) < 4 else gaps[:-1]))
     is_triangle = any(all(all(row[::way][:step]) for step, row in steps) for way in (1, -1))
-    is_filled = bool(gaps) and sum(gaps[0]) < len(periods) - 1
-    if (
-        len(counted) + 3 >= len(columns)
-        and is_triangle
-        and is_filled
-        and (is_labelled or min(len(rows), len(periods)) > 2)
-    ):
+    is_counts = len(counted) + 3 >= len(columns) and bool(gaps) and sum(gaps[0]) < len(periods) - 1
+    if is_counts and is_triangle and (is_labelled or min(len(rows), len(periods)) > 2):
         inquiry.columns = preview(columns)
-        raise refusal(
+        detail = (
             "This looks like a warranty chart, with a row for each shipment and a column of returns for each "
-            "period. Give `layout=nevada` if it is, or else `layout=table`.",
-            "layout",
-            ["nevada", "table"],
+            "period. Give `layout=nevada` if it is, or else `layout=table`."
         )
+        raise refusal(detail, "layout", ["nevada", "table"])
 
 
-def headings(cast: Casting, table: Table, bounds: list[Bounds], sheets: Sequence[str]) -> None:
+def side_by_side(cast: Casting) -> None:
+    """A column of the times or the numbers of suspensions, unless another gives each row's status."""
+    if not cast.is_open("status") or cast.query.failed_value or cast.query.censored_value:
+        return
+    columns = cast.free() + cast.holding("time", "count")
+    failures = [column for column in columns if column.meaning is Meaning.FAILED and column.has_numbers]
+    apart = [column for column in columns if _holds_suspensions(column, failures)]
+    # Alone, "Running hours" are everyone's. Beside "Failure hours" they are not.
+    names = {column.hints.text: column for column in columns if column.has_amounts}
+    apart += [
+        c for text, c in names.items() if "running" in text and text.replace("running", "failure") in names
+    ]
+    if not apart:
+        return
+    counted = failures if apart[0].meaning in (Meaning.SUSPENSION_COUNT, Meaning.CENSORED) else []
+    for column in (column for column in columns if column not in apart + counted):
+        are_failures = column.meaning is Meaning.FAILED and (column.has_dates or not _at_most_one(column))
+        if column.has_status_words or (column.is_status and not are_failures):
+            return
+    raise refusal(f"Column {apart[0].label} seems to hold {_APART}", "status")
+
+
+def _holds_suspensions(column: Candidate, failures: Sequence[Candidate]) -> bool:
+    if column.meaning is Meaning.SUSPENSION_COUNT:
+        return column.has_numbers
+    if column.meaning is Meaning.CENSORED and failures and column.has_numbers:
+        return not all(map(_at_most_one, [column, *failures]))
+    return column.has_amounts and (column.meaning is Meaning.CENSORED or names_suspensions(column.name))
+
+
+def _at_most_one(column: Candidate) -> bool:
+    return not column.has_amounts and max(column.whole_numbers, default=0) <= 1
+
+
+def headings(cast: Casting, bounds: list[Bounds]) -> None:
     """In a file read as all failures, a heading, a comment or a sheet that speaks of suspensions."""
     if cast.query.status or any(upper == inf for _, upper in bounds):
         return
-    for row in table.skipped.remarks:
-        text, is_below = " ".join(map(as_text, row.filled())), row.number > table.columns[0].row_numbers[0]
+    for row in cast.table.skipped.remarks:
+        text, is_below = " ".join(map(as_text, row.filled())), row.number > cast.columns[0].row_numbers[0]
         # Above the data, a longer remark is about the test as a whole.
         if _is_heading(text) or (is_below and (names_suspensions(text) or says_running(text))):
-            cast.inquiry.ask(kept_apart(f"Row {row.number}, {quoted(text)}, seems to mark"), "status")
-    for sheet in filter(_is_heading, sheets):
-        cast.inquiry.ask(kept_apart(f"Sheet {quoted(sheet)} seems to hold"), "status")
+            cast.inquiry.ask(f"Row {row.number}, {quoted(text)}, seems to mark {_APART}", "status")
+    for sheet in filter(_is_heading, cast.table.grid.sheets):
+        cast.inquiry.ask(f"Sheet {quoted(sheet)} seems to hold {_APART}", "status")
 
 
 def _is_heading(text: str) -> bool:
@@ -99,19 +137,16 @@ def _is_heading(text: str) -> bool:
     return len(rest) == 1 and (names_suspensions(rest[0]) or says_running(rest[0]))
 
 
-def sums(cast: Casting, table: Table, bounds: list[Bounds]) -> None:
+def sums(cast: Casting, bounds: list[Bounds]) -> None:
     column, first = cast.roles.get("time"), cast.columns[0]
-    if not column or table.is_list or cast.query.layout == "table":
+    if not column or cast.table.is_list or cast.query.layout == "table":
         return
     times = [lower if lower > 0 else 0.0 for lower, _ in bounds]
     has_labels = first.index == 0 and first not in cast.roles.values()
     unlabelled = [at for at, cell in enumerate(first.cells) if cell == ""] if has_labels else []
     for index, what in _summaries(times, column.row_numbers, unlabelled):
-        return cast.inquiry.ask(
-            f"{column.place(index)}: {times[index]:.15g} is the {what} of the rows above. Remove it, or "
-            "give `layout=table` if every row is a unit.",
-            "layout",
-            ["table"],
+        cast.inquiry.ask(
+            f"{column.cite(index)} is the {what} of the rows above. {IF_A_UNIT}", "layout", ["table"]
         )
 
 

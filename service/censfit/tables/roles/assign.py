@@ -1,60 +1,88 @@
 """The order in which roles are given, and the claims to each but the lifetime."""
 
-from censfit.tables.roles.candidates import TIMES, Candidate, labels
-from censfit.tables.roles.casting import Casting
+from censfit.tables.cells.header import named_columns
+from censfit.tables.grid import Row, as_text, quoted
+from censfit.tables.inquiry import refusal
+from censfit.tables.roles.candidates import labels
+from censfit.tables.roles.casting import LIFETIME_ROLES, MAY_COUNT, Casting
 from censfit.tables.roles.lifetime import assign_lifetime
 from censfit.tables.roles.pairs import grows, is_life_table, shares
-from censfit.tables.values.hints import (
-    censored_state,
-    names_cutoff,
-    names_group,
-    names_inspected,
-    names_truncation,
-)
-from censfit.tables.values.names import STATUSES, Meaning
-from censfit.tables.values.vocabulary import MARKS, STATES, State, words
-
-TRUNCATION = "truncation"
-"""The role of a column that says on which side each row is truncated. No parameter names it."""
-FAILURES = (Meaning.FAILED, Meaning.FAILURE_COUNT)
+from censfit.tables.values.dates import is_value
+from censfit.tables.values.names import FAILURES, STATUSES, TIMES, Meaning
+from censfit.tables.values.vocabulary import MARKS, STATES, State
 
 
 def assign_roles(cast: Casting) -> None:
+    numeric = [column for column in cast.free() if column.has_numbers]
+    if not cast.table.header_row and not named_columns(cast.query) and numeric[1:]:
+        detail = (
+            f"Row {numeric[0].row_numbers[0]} has several numbers and there is no header. Name columns by "
+            "position, as in `time=1` and `status=2`, or give `layout=list` if every value is a lifetime."
+        )
+        raise refusal(detail, "layout", ["list"])
     _assign_truncation(cast)
     _assign_inspected(cast)
     if cast.is_open("count"):
         _assign_count(cast)
-    if "inspected" not in cast.roles:
+    if "inspected" not in cast.roles and cast.is_open("status"):
         _assign_status(cast)
     # A cutoff is in the unit of the times, and its name may say so.
     aside, amounts = cast.aside, [column for column in cast.free() if column.has_numbers]
-    cast.aside = aside + [column for column in amounts if names_cutoff(column.name) and amounts[1:]]
+    cast.aside = aside + [column for column in amounts if column.hints.cutoff and amounts[1:]]
     assign_lifetime(cast)
     cast.aside = aside
+    if cast.lifetime and not cast.inquiry.is_open(*LIFETIME_ROLES):
+        with cast.inquiry.going_on():
+            _drop_unused_rows(cast)
+
+
+def _drop_unused_rows(cast: Casting) -> None:
+    """Of samples that stand side by side, the one that the query names may end before the others."""
+    used, numbers = list(cast.roles.values()), cast.columns[0].row_numbers
+    gaps = {at for c in used if "" in c.cells for at, cell in enumerate(c.cells) if cell == ""}
+    for at in sorted(gaps):
+        filled = [column for column in used if column.cells[at] != ""]
+        if not filled and named_columns(cast.query):
+            if any(cell != "" for column in used for cell in column.cells[at:]):
+                raise refusal(f"Row {numbers[at]} is empty in the chosen columns. Fill it in, or remove it.")
+            if not at:
+                raise refusal("The chosen columns have no rows of data.")
+            cast.inquiry.warn("short_columns", f"The chosen columns are empty from row {numbers[at]} on.")
+            for number in numbers[at:]:
+                cast.table.skipped.add(Row(number, ()), "other_columns")
+            for column in cast.columns:
+                column.cut(at)
+            return
+        cells = (
+            [c.cells[at] for c in cast.columns if c.cells[at] != ""] if used[1:] and not filled[1:] else []
+        )
+        if (
+            len(cells) == 1
+            and " " in (text := as_text(cells[0]))
+            and not (text[0].isdigit() or is_value(text))
+        ):
+            advice = 'Remove it, or begin it with "# " to make it a comment.'
+            raise refusal(f"Row {numbers[at]} holds only the text {quoted(text)}. {advice}")
 
 
 def _assign_truncation(cast: Casting) -> None:
-    free = [column for column in cast.free() if not names_cutoff(column.name)]
-    about = [column for column in free if names_truncation(column.name)]
+    free = [column for column in cast.free() if not column.hints.cutoff]
+    about = [column for column in free if column.hints.truncation]
     # Under any name, a second column of statuses that says only "left" is about truncation.
-    coded = [column for column in free if column.has_status_words or column.meaning in STATUSES]
+    coded = [column for column in free if column.is_status]
     for side in (c for c in coded if coded[1:] and c.codes - {"exact", "none", ""} == {"left"}):
-        stems = {word[:5] for word in words(side.name) if len(word) > 4}
-        kin = [
-            c
-            for c in free
-            if c.has_amounts and c.meaning is not Meaning.TIME and stems & {w[:5] for w in words(c.name)}
-        ]
+        stems = {word[:5] for word in side.words if len(word) > 4}
+        ages = [column for column in free if column.has_amounts and column.meaning is not Meaning.TIME]
+        kin = [column for column in ages if stems & {word[:5] for word in column.words}]
         about = about or ([side, *kin] if kin else [])
     ages = [c for c in cast.free(Meaning.ENTRY) if c.has_numbers or not c.codes & STATES.keys()]
     has_other = cast.lifetime or any(column.has_amounts and column not in about for column in free)
-    cast.take(
-        "entry",
-        [c for c in ages if not c.has_flags] or [c for c in about if c.has_amounts and has_other] or ages,
-    )
+    amounts = [column for column in about if column.has_amounts and has_other]
+    cast.take("entry", [column for column in ages if not column.has_flags] or amounts or ages)
     sides = [column for column in cast.free() if column in about and not column.has_amounts]
     if "entry" in cast.roles and not cast.query.entry:
-        cast.take(TRUNCATION, sides[:1])
+        # No parameter names this column, which says on which side each row is truncated.
+        cast.take("truncation", sides[:1])
     elif not cast.is_open("entry"):
         cast.aside += sides
 
@@ -64,21 +92,19 @@ def _assign_inspected(cast: Casting) -> None:
     count, inspected, free = cast.roles.get("count"), cast.roles.get("inspected"), cast.free()
     pairs = [
         (part, whole)
-        for part, whole in shares([*filter(None, (count, inspected)), *free])
+        for part, whole in shares(cast.holding("count", "inspected") + free)
         if (part is count if count else part.meaning not in TIMES)
-        and (whole is inspected if inspected else names_inspected(whole.name))
+        and (whole is inspected if inspected else whole.hints.inspected)
     ]
     pairs = [pair for pair in pairs if pair[0].meaning in FAILURES] or pairs
     if inspected:
         cast.take("count", [part for part, _ in pairs] or cast.free(*FAILURES))
         if "count" not in cast.roles:
-            cast.contest(
-                "count", [], "Name the column of how many of the inspected had failed, with `count`."
-            )
+            cast.contest("count", [], "Name the column of how many of the inspected had failed: `count`.")
     elif len(pairs) == 1 and not cast.declined & {"count", "inspected"} and "status" not in cast.roles:
         part, whole = pairs[0]
         others = [column for column in free if column not in pairs[0]]
-        has_status = any(c.has_status_words or c.meaning in STATUSES for c in others)
+        has_status = any(column.is_status for column in others)
         has_time = cast.lifetime == {"time"} or any(column.has_numbers for column in others)
         # Under "failed", 0 and 1 are a status.
         are_failures = part.has_amounts and (part.meaning in FAILURES or grows(part, whole))
@@ -90,36 +116,28 @@ def _assign_count(cast: Casting) -> None:
     free, query = cast.free(), cast.query
     numeric = [column for column in free if column.has_numbers and column.meaning is not Meaning.LABEL]
     likely = [column for column in numeric if column.meaning is Meaning.PERHAPS_COUNT]
+    failures = [c for c in numeric if c.meaning is Meaning.FAILED and c.has_amounts and c.whole_numbers]
     if named := cast.free(Meaning.COUNT):
         cast.take("count", named)
     elif unsure := [c for c in likely if c.counts_rows or c.name.casefold().startswith("w")]:
-        cast.contest("count", unsure, may_count(unsure[0]))
+        cast.contest(
+            "count", unsure, f"Column {unsure[0].label} {MAY_COUNT}. Give `count`: its name, or `none`."
+        )
     elif likely or query.failed_value or query.censored_value or "status" in cast.roles:
         cast.take("count", likely)
-    elif unsure := [
-        c
-        for c in numeric
-        if c.meaning is Meaning.FAILED and c.has_amounts and c.whole_numbers and numeric[1:]
-    ]:
-        cast.contest(
-            "count",
-            unsure,
-            f"Column {unsure[0].label} may count failures. Name it with `count` only if they failed at the "
+    elif failures and numeric[1:]:
+        detail = (
+            f"Column {failures[0].label} may count failures. Name it with `count` only if they failed at the "
             "row's time and no unit survived; otherwise give the survivors rows of their own, and "
-            "inspections a lower and an upper end. If it holds status codes, give `failed_value`.",
+            "inspections a lower and an upper end. If it holds status codes, give `failed_value`."
         )
+        cast.contest("count", failures, detail)
     # Beside a status, the rows of running units would have a count of no failures, and vanish.
-    elif not any(column.meaning in STATUSES or column.has_status_words for column in free):
+    elif not any(column.is_status for column in free):
         cast.take("count", [column for column in numeric if column.meaning is Meaning.FAILURE_COUNT])
 
 
-def may_count(column: Candidate) -> str:
-    return f"Column {column.label} may or may not count units. Give `count`: its name, or `none`."
-
-
 def _assign_status(cast: Casting) -> None:
-    if not cast.is_open("status"):
-        return
     named = [column for column in cast.free(*STATUSES) if not column.has_dates]
     # "Failures" may also head a lone column of times.
     if len(cast.free()) - len(cast.free(Meaning.LABEL)) == 1 and not cast.lifetime:
@@ -129,15 +147,11 @@ def _assign_status(cast: Casting) -> None:
     # Of two columns that agree, the one in known words leaves nothing to ask.
     spelled = [c for c in named if c.codes <= STATES.keys() and all(c.determines(other) for other in named)]
     named = spelled[:1] or named
-    if len(named) > 1 and {censored_state(column.name) for column in named} - {State.RUNNING}:
-        return cast.contest(
-            "status",
-            named,
-            f"Columns {labels(named)} each give a part of the status. Join "
-            "them in one column of `failed`, `left` and `right`, or name the one that counts with `status`.",
-        )
+    if len(named) > 1 and {column.hints.censored for column in named} - {State.RUNNING}:
+        advice = "Join them in one column of `failed`, `left` and `right`, or name one with `status`."
+        cast.contest("status", named, f"Columns {labels(named)} each give a part of the status. {advice}")
     cast.take("status", named)
-    wordy = [column for column in cast.free() if not column.has_numbers and not names_group(column.name)]
+    wordy = [column for column in cast.free() if not column.has_numbers and not column.hints.group]
     coded = [c for c in wordy if c.meaning in (None, Meaning.MENTIONS_TIME) and c.has_status_words]
     # Under any header, these are a status: nothing but known words, or nothing but marks such as "<".
     coded = coded or [c for c in wordy if c.codes <= {code for code in STATES if len(code) > 1}]
@@ -146,4 +160,3 @@ def _assign_status(cast: Casting) -> None:
         cast.assume("status", coded)
     if cast.is_open("status") and cast.mode and not any(c.has_flags for c in cast.free(None)):
         cast.assume("status", [cast.mode])
-    return None

@@ -1,14 +1,15 @@
 """Columns before they have roles: what their names and their cells show."""
 
+import re
 from collections.abc import Collection, Iterable, Sequence
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
 from functools import cached_property
 from itertools import permutations
 
-from censfit.tables.grid import HEAD_ROWS, Cell, Column, listed
+from censfit.tables.grid import Column, listed, spread
 from censfit.tables.values.dates import are_dates, is_date
-from censfit.tables.values.hints import are_ends
-from censfit.tables.values.names import Meaning, meaning_of
+from censfit.tables.values.hints import Hints
+from censfit.tables.values.names import STATUSES, TIMES, Meaning, meaning_of
 from censfit.tables.values.numbers import MISSING, is_missing, is_number, rough_numbers, whole_number
 from censfit.tables.values.vocabulary import FLAGS, STATES, code_of, words
 
@@ -17,31 +18,21 @@ _CALENDAR_YEARS = range(1900, 2100)
 _SMALL_CODES = {"-1", "0", "1", "2"}
 # A column with more different entries than this holds neither codes nor units.
 _MAX_CODES = 30
-_SPREAD_ROWS = 500
-TIMES = (Meaning.TIME, Meaning.MENTIONS_TIME)
-
-
-def spread(rows: int) -> slice:
-    """Rows from all through a file, since a sorted one may begin with failures alone."""
-    return slice(None, None, -(-rows // _SPREAD_ROWS))
+# Pairs are sought among this many columns, since their number grows as the square.
+MAX_PAIRED = 40
 
 
 @dataclass(eq=False)
 class Candidate(Column):
     meaning: Meaning | None
 
-    def forget(self) -> None:
-        """Drop what was worked out from the cells, once rows have been removed."""
-        for name in vars(self).keys() - {field.name for field in fields(self)}:
-            delattr(self, name)
+    @cached_property
+    def hints(self) -> Hints:
+        return Hints(self.name)
 
     @cached_property
-    def head(self) -> list[Cell]:
-        return self.cells[:HEAD_ROWS]
-
-    @cached_property
-    def distinct(self) -> list[Cell]:
-        return list(dict.fromkeys(self.cells))
+    def words(self) -> set[str]:
+        return set(words(self.name))
 
     @cached_property
     def codes(self) -> set[str]:
@@ -51,7 +42,7 @@ class Candidate(Column):
     @cached_property
     def values(self) -> list[float | None]:
         """The numbers in a spread of rows, and None for a missing one. Empty if any cell is not a number."""
-        return rough_numbers(self.cells[spread(len(self.cells))]) if self.has_numbers else []
+        return rough_numbers(spread(self.cells)) if self.has_numbers else []
 
     @cached_property
     def amounts(self) -> list[float]:
@@ -61,15 +52,12 @@ class Candidate(Column):
 
     @cached_property
     def has_numbers(self) -> bool:
-        return any(map(is_number, self.head)) and not self._has_compact_dates
+        return any(map(is_number, self.head)) and (not self.has_dates or any(map(is_date, self.head)))
 
     @cached_property
     def has_dates(self) -> bool:
-        return any(map(is_date, self.head)) or self._has_compact_dates
-
-    @cached_property
-    def _has_compact_dates(self) -> bool:
-        return self.meaning in _MAY_BE_DATES and not any(map(is_date, self.head)) and are_dates(self.head)
+        """Only a name can tell a date such as 20240131 from a number."""
+        return any(map(is_date, self.head)) or (self.meaning in _MAY_BE_DATES and are_dates(self.head))
 
     @cached_property
     def whole_numbers(self) -> list[int]:
@@ -87,6 +75,10 @@ class Candidate(Column):
     def has_flags(self) -> bool:
         codes = self.codes - {""}
         return bool(codes) and (codes <= FLAGS.keys() or self.codes <= _SMALL_CODES)
+
+    @property
+    def has_few_codes(self) -> bool:
+        return 1 < len(self.codes) <= 4 and not self.has_amounts
 
     @property
     def has_levels(self) -> bool:
@@ -112,12 +104,27 @@ class Candidate(Column):
 
     @property
     def is_calendar(self) -> bool:
-        years = self.whole_numbers if "year" in words(self.name) else []
+        years = self.whole_numbers if "year" in self.words else []
         return bool(years) and all(year in _CALENDAR_YEARS for year in years)
 
     @property
     def has_status_words(self) -> bool:
         return has_status_words({code_of(cell) for cell in self.head} - MISSING)
+
+    @property
+    def is_status(self) -> bool:
+        return self.meaning in STATUSES or self.has_status_words
+
+    @property
+    def is_weak(self) -> bool:
+        """Whether its claim to be the lifetime would give way to another's."""
+        is_setting = self.meaning is Meaning.MENTIONS_TIME and self.has_levels and bool(self.values)
+        return not self.hints.the_lifetime and (is_setting or self.meaning not in TIMES or self.hints.weak)
+
+    def differs_by(self, other: "Candidate", ends: str) -> bool:
+        """Whether the names differ only in ends: Load lower and Load upper, Untergrenze and Obergrenze."""
+        (low, high), first, second = ends.split(), self.hints.text, other.hints.text
+        return first != second and re.sub(rf"\b{low}", high, first, count=1) == second
 
     def determines(self, other: "Candidate") -> bool:
         """Whether rows that agree in this column agree in the other."""
@@ -134,10 +141,8 @@ def candidates(columns: Sequence[Column], *, has_header: bool) -> list[Candidate
     # R and pandas write row names under an empty first header.
     if has_header and not found[0].index and not found[0].name:
         found[0].meaning = Meaning.LABEL
-    extremes = [column for column in found if {"min", "max", "minimum", "maximum"} & set(words(column.name))]
-    pairs = [
-        pair for pair in permutations(extremes[:40], 2) if are_ends(pair[0].name, pair[1].name, "min", "max")
-    ]
+    extremes = [column for column in found if {"min", "max", "minimum", "maximum"} & column.words]
+    pairs = [(a, b) for a, b in permutations(extremes[:MAX_PAIRED], 2) if a.differs_by(b, "min max")]
     # These name a unit of time without being a lifetime: Year, and Min beside Max.
     for column in found:
         if column.meaning in TIMES and (column.is_calendar or any(column in pair for pair in pairs)):
@@ -147,10 +152,6 @@ def candidates(columns: Sequence[Column], *, has_header: bool) -> list[Candidate
 
 def labels(columns: Iterable[Candidate]) -> str:
     return listed((column.label for column in columns), most=20)
-
-
-def references(columns: Iterable[Candidate]) -> list[str]:
-    return [column.reference for column in columns]
 
 
 def has_status_words(codes: Collection[str]) -> bool:

@@ -4,19 +4,22 @@ from collections.abc import Sequence
 
 from censfit.schemas.parse import ParseQuery
 from censfit.tables.cells.header import OPTIONAL_ROLES, ROLES
+from censfit.tables.cells.table import Table
 from censfit.tables.grid import quoted
-from censfit.tables.inquiry import Inquiry
-from censfit.tables.roles.candidates import Candidate, labels, references
+from censfit.tables.inquiry import Inquiry, refusal
+from censfit.tables.roles.candidates import Candidate, candidates, labels
 from censfit.tables.values.names import Meaning
 
 LIFETIME_ROLES = ("time", "lower", "upper", "start", "end")
+MAY_COUNT = "may or may not count units"
 
 
 class Casting:
     """The roles given so far. A role that stays open becomes a question, and the casting goes on."""
 
-    def __init__(self, columns: list[Candidate], query: ParseQuery, inquiry: Inquiry) -> None:
-        self.columns, self.query, self.inquiry = columns, query, inquiry
+    def __init__(self, table: Table, query: ParseQuery, inquiry: Inquiry) -> None:
+        self.table, self.query, self.inquiry = table, query, inquiry
+        self.columns = candidates(table.columns, has_header=bool(table.header_row))
         self.roles: dict[str, Candidate] = {}
         self.contested: dict[str, list[Candidate]] = {}
         """The columns that an open role lies between."""
@@ -24,13 +27,22 @@ class Casting:
         self.aside: list[Candidate] = []
         """Columns that have no role, but are accounted for."""
         self.covariates: list[Candidate] = []
+        self.returns: list[Candidate] = []
         self.mode: Candidate | None = None
+        if not table.is_list:
+            self._take_named()
+            return
+        for name in ("covariates", "mode", "cutoff", "inspected"):
+            if getattr(query, name) not in (None, "none"):
+                raise refusal(f"The file was read as a list of times, so `{name}` has no column.", name)
 
     def free(self, *meanings: Meaning | None) -> list[Candidate]:
-        taken = {*self.roles.values(), *self.covariates, *self.aside, self.mode}.union(
-            *self.contested.values()
-        )
+        taken = {*self.roles.values(), *self.covariates, *self.aside, self.mode}
+        taken.update(*self.contested.values())
         return [c for c in self.columns if c not in taken and (not meanings or c.meaning in meanings)]
+
+    def holding(self, *roles: str) -> list[Candidate]:
+        return [self.roles[role] for role in roles if role in self.roles]
 
     def is_open(self, role: str) -> bool:
         return role not in self.roles.keys() | self.declined | self.contested.keys()
@@ -45,11 +57,8 @@ class Casting:
         if len(columns) == 1:
             self.roles[role] = columns[0]
         else:
-            self.contest(
-                role,
-                columns,
-                f"More than one column could be the {role}: {labels(columns)}. Name one with `{role}`.",
-            )
+            detail = f"More than one column could be the {role}: {labels(columns)}. Name one with `{role}`."
+            self.contest(role, columns, detail)
 
     def assume(self, role: str, columns: Sequence[Candidate]) -> None:
         self.take(role, columns)
@@ -61,9 +70,19 @@ class Casting:
 
     def contest(self, role: str, columns: Sequence[Candidate], detail: str) -> None:
         self.contested[role] = list(columns)
-        self.inquiry.ask(detail, role, references(columns) + ["none"] * (role in OPTIONAL_ROLES))
+        self.inquiry.ask(detail, role, _choices(role, columns))
 
-    def take_named(self) -> None:
+    def doubt(self, role: str, columns: Sequence[Candidate], detail: str, *, is_wrong: bool = False) -> None:
+        """Refuse a reading that is wrong, and else warn. A parameter that the caller gave is not doubted."""
+        if not getattr(self.query, role):
+            (self.inquiry.ask if is_wrong else self.inquiry.doubt)(detail, role, _choices(role, columns))
+
+    def offer(self, role: str, columns: Sequence[Candidate], sign: str, *, is_wrong: bool = False) -> None:
+        """The same, for a role that may also stay empty."""
+        detail = f"Column {columns[0].label} {sign}. Give `{role}`: its name, or `none`."
+        self.doubt(role, columns, detail, is_wrong=is_wrong)
+
+    def _take_named(self) -> None:
         for role in ROLES:
             name = getattr(self.query, role)
             if name and role in OPTIONAL_ROLES and name.strip().casefold() == "none" and not self._find(name):
@@ -82,6 +101,8 @@ class Casting:
                 self.inquiry.ask(f"Column {column.label} is named for two purposes.", "covariates")
             elif column and column not in self.covariates:
                 self.covariates.append(column)
+        if self.inquiry.is_open(*ROLES, "mode", "covariates"):
+            raise self.inquiry.refused()
 
     def _find(self, name: str) -> list[Candidate]:
         wanted = name.strip().casefold()
@@ -97,11 +118,16 @@ class Casting:
             self.inquiry.ask(detail, role, (str(column.index + 1) for column in found))
         else:
             detail = f"There is no column {quoted(name)}. The columns are {labels(self.columns)}."
-            self.inquiry.ask(detail, role, references(self.columns))
+            self.inquiry.ask(detail, role, (column.reference for column in self.columns))
         return None
 
-    def by_position(self) -> dict[int, str]:
-        """Each column's role, as the parameter that would give it."""
-        roles = {column.index: "covariates" for column in self.covariates}
-        roles |= {column.index: role for role, column in self.roles.items() if role in ROLES}
-        return roles | ({self.mode.index: "mode"} if self.mode else {})
+    def show_roles(self) -> None:
+        """Put each column's role in its preview, as the parameter that would give it."""
+        roles = dict.fromkeys(self.covariates, "covariates") | dict.fromkeys(self.returns, "returns")
+        roles |= {column: role for role, column in self.roles.items() if role in ROLES}
+        for column, shown in zip(self.columns, self.inquiry.columns, strict=True):
+            shown.role = "mode" if column is self.mode else roles.get(column)
+
+
+def _choices(role: str, columns: Sequence[Candidate]) -> list[str]:
+    return [column.reference for column in columns] + ["none"] * (role in OPTIONAL_ROLES)

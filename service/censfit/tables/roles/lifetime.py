@@ -1,11 +1,9 @@
 """Which column, or pair of columns, holds the lifetimes."""
 
-from censfit.tables.roles.candidates import TIMES, Candidate, labels, references
+from censfit.tables.roles.candidates import Candidate, labels
 from censfit.tables.roles.casting import LIFETIME_ROLES, Casting
-from censfit.tables.roles.pairs import intervals
-from censfit.tables.values.hints import is_weak_name, names_the_lifetime
-from censfit.tables.values.names import Meaning
-from censfit.tables.values.vocabulary import words
+from censfit.tables.roles.pairs import intervals, intervals_beside
+from censfit.tables.values.names import TIMES, Meaning
 
 _COMPLETE = ({"time"}, {"lower", "upper"}, {"start", "end"})
 
@@ -16,28 +14,28 @@ def assign_lifetime(cast: Casting) -> None:
         _find(cast)
     elif given in ({"lower"}, {"upper"}):
         cast.take("lower", cast.free(Meaning.LOWER, Meaning.START))
-        cast.take("upper", cast.free(Meaning.UPPER, Meaning.END) or cast.free(Meaning.TIME))
+        cast.take(
+            "upper", cast.free(Meaning.UPPER, Meaning.END) or _partners(cast) or cast.free(Meaning.TIME)
+        )
     elif given in ({"start"}, {"end"}):
         cast.take("start", cast.free(Meaning.START, Meaning.START_DATE))
         cast.take("end", cast.free(Meaning.END, Meaning.END_DATE))
     elif given == {"lower", "time"}:
         cast.roles["upper"] = cast.roles.pop("time")
     if cast.lifetime not in _COMPLETE and not cast.inquiry.is_open(*LIFETIME_ROLES):
-        cast.inquiry.ask(
-            "Name the lifetimes with `time`, or `lower` and `upper`, or `start` and `end`. "
-            f"The columns are {labels(cast.columns)}.",
-            "time",
-            references(column for column in cast.free() if column.has_amounts),
-        )
+        advice = "Name the lifetimes with `time`, or `lower` and `upper`, or `start` and `end`."
+        choices = (column.reference for column in cast.free() if column.has_amounts)
+        cast.inquiry.ask(f"{advice} The columns are {labels(cast.columns)}.", "time", choices)
 
 
-def is_weak(column: Candidate) -> bool:
-    """Whether the column's claim to be the lifetime would give way to another's."""
-    if names_the_lifetime(column.name):
-        return False
-    if column.meaning is Meaning.MENTIONS_TIME and column.has_levels and column.values:
-        return True
-    return column.meaning not in TIMES or is_weak_name(column.name)
+def _partners(cast: Casting) -> list[Candidate]:
+    """A question about an interval offers its lower end, so naming that must bring the upper end with it."""
+    lower, status, free = cast.roles.get("lower"), cast.roles.get("status"), cast.free()
+    columns = [column for column in cast.columns if column is lower or column in free]
+    times = [column for column in cast.free(*TIMES) if column.has_numbers]
+    beside = (p for t in times[:1] for p in intervals_beside(t, [c for c in columns if c is not t], status))
+    pairs = [*beside, *(pair[:2] for pair in intervals(columns, status))]
+    return [second for first, second in pairs if first is lower][:1]
 
 
 def _find(cast: Casting) -> None:
@@ -53,8 +51,8 @@ def _find(cast: Casting) -> None:
         )
     has_bounds = any(column.has_numbers for column in starts + ends)
     named = times or ([] if starts and ends else mentions)
-    outright = [c for c in cast.free(None, *TIMES) if c.has_numbers and names_the_lifetime(c.name)]
-    if len(outright) == 1 and all(is_weak(column) for column in named if column not in outright):
+    outright = [c for c in cast.free(None, *TIMES) if c.has_numbers and c.hints.the_lifetime]
+    if len(outright) == 1 and all(column.is_weak for column in named if column not in outright):
         named = outright if named or not (starts and ends) else []
 
     if not has_bounds and not (starts and ends) and _take_interval(cast, named):
@@ -79,7 +77,7 @@ def _take_interval(cast: Casting, named: list[Candidate]) -> bool:
     found = []
     for pair in intervals(cast.free(), cast.roles.get("status")):
         rivals = [column for column in named if column not in pair[:2] and not column.has_flags]
-        if (pair.is_shown and all(map(is_weak, rivals))) or (pair.is_named and not rivals):
+        if (pair.is_shown and all(c.is_weak for c in rivals)) or (pair.is_named and not rivals):
             found.append(pair)
     found = [pair for pair in found if pair.is_named] or found
     if len(found) == 1:
@@ -91,12 +89,8 @@ def _take_interval(cast: Casting, named: list[Candidate]) -> bool:
 
 def _assume_time(cast: Casting) -> None:
     if pair := next(intervals(cast.free(), None), None):
-        return cast.contest(
-            "lower",
-            pair[:2],
-            f"Columns {pair.lower.label} and {pair.upper.label} may be the ends of intervals. If so, name "
-            "them with `lower` and `upper`; if not, name the lifetimes with `time`.",
-        )
+        advice = "If so, name them with `lower` and `upper`; if not, name the lifetimes with `time`."
+        return _contest_pair(cast, "lower", *pair[:2], f"may be the ends of intervals. {advice}")
     unclaimed = cast.free(None, Meaning.FAILED, Meaning.COUNT_OF_SOMETHING)
     numeric = [column for column in unclaimed if column.has_numbers and not column.is_calendar]
     if cast.is_open("status") and sum(column.has_flags and not column.counts_rows for column in numeric) == 1:
@@ -111,30 +105,26 @@ def _assume_time(cast: Casting) -> None:
 
 
 def _take_pair(cast: Casting, first: Candidate, last: Candidate) -> None:
-    pair, status = f"Columns {first.label} and {last.label}", cast.roles.get("status")
+    status = cast.roles.get("status")
+    # With a status, only an interval can lack its end, unless a meter was not read.
+    is_meter = {"km", "miles", "mileage", "odometer"} & first.words
+    is_interval = not is_meter and any(pair.is_shown for pair in intervals([first, last], status))
     if first.has_dates or last.has_dates:
         if first.meaning is not Meaning.LOWER:
             cast.roles |= {"start": first, "end": last}
     elif first.meaning is Meaning.START_DATE or last.meaning is Meaning.END_DATE:
-        cast.contest(
-            "start",
-            [first, last],
-            f"{pair} are named as dates but hold numbers. If each lifetime is their difference, "
-            "name them with `start` and `end`.",
+        advice = "If each lifetime is their difference, name them with `start` and `end`."
+        _contest_pair(cast, "start", first, last, f"are named as dates but hold numbers. {advice}")
+    elif first.meaning is Meaning.START and status and not is_interval:
+        advice = (
+            "Name them with `lower` and `upper` for inspection intervals, `entry` and `time` for late "
+            "entry, or `start` and `end` if each lifetime is their difference."
         )
-    elif first.meaning is Meaning.START and status and not _show_an_interval(first, last, status):
-        cast.contest(
-            "lower",
-            [first, last],
-            f"{pair}, with a status, can be read three ways. Name them with `lower` and `upper` for "
-            "inspection intervals, `entry` and `time` for late entry, or `start` and `end` if each "
-            "lifetime is their difference.",
-        )
+        _contest_pair(cast, "lower", first, last, f"can be read three ways with a status. {advice}")
     else:
         cast.roles |= {"lower": first, "upper": last}
 
 
-def _show_an_interval(first: Candidate, last: Candidate, status: Candidate) -> bool:
-    """Of the three readings, only an interval can lack its end, unless a meter was not read."""
-    is_meter = {"km", "miles", "mileage", "odometer"} & set(words(first.name))
-    return not is_meter and any(pair.is_shown for pair in intervals([first, last], status))
+def _contest_pair(cast: Casting, role: str, first: Candidate, last: Candidate, cause: str) -> None:
+    cast.contested[role] = [first, last]
+    cast.inquiry.ask(f"Columns {first.label} and {last.label} {cause}", role, [first.reference])

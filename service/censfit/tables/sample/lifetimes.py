@@ -1,4 +1,4 @@
-"""From columns to bounds on each lifetime. An open end is infinite here, and null in the sample."""
+"""From columns to bounds on each lifetime."""
 
 from collections.abc import Iterator, Mapping
 from datetime import datetime, time, timedelta
@@ -7,13 +7,17 @@ from math import inf
 
 from censfit.schemas.base import MAX_COUNT
 from censfit.schemas.parse import DateOrder, DecimalMark, ParseQuery
-from censfit.tables.grid import Cell, Column, as_text, quoted
+from censfit.tables.grid import Bounds, Cell, Column, as_text, quoted
 from censfit.tables.inquiry import Inquiry
-from censfit.tables.values.dates import are_dates, is_placeholder, read_dates
-from censfit.tables.values.numbers import is_missing, plain_numbers, read_number, read_numbers
+from censfit.tables.values.dates import are_dates, is_blank, read_dates
+from censfit.tables.values.numbers import plain_numbers, read_number, read_numbers
 from censfit.tables.values.vocabulary import FLAGS, MARKS, STATES, State, code_of, words
 
-Bounds = tuple[float, float]
+_UNTRUNCATED = {
+    "none",
+    *(c for c in FLAGS if not FLAGS[c]),
+    *(c for c in STATES if STATES[c] is State.FAILED),
+}
 
 
 class Lifetimes:
@@ -47,7 +51,10 @@ class Lifetimes:
             ]
         if self.in_days:
             return list(self._from_dates(states, inquiry))
-        self._check_run_together()
+        if {"date", "datum"} & set(words((first := self.columns["start"]).name)):
+            # Day numbers and Unix times can be subtracted, but not 15012020 or 202001.
+            run_together = (text.isdigit() and 6 <= len(text) <= 8 for text in map(as_text, first.cells))
+            first.refuse_any(run_together, "is not a date that can be read. Write dates as 2024-01-31.")
         starts, ends = (read_numbers(self.columns[role], self.decimal) for role in ("start", "end"))
         return [self._from_span(at, ends[at] - starts[at], state) for at, state in enumerate(states)]
 
@@ -55,11 +62,8 @@ class Lifetimes:
         if role not in self.columns:
             return None
         values = read_numbers(self.columns[role], self.decimal)
-        for value in dict.fromkeys(values):
-            if not value.is_integer() or not 0 <= value <= MAX_COUNT:
-                raise self.columns[role].fault(
-                    values.index(value), f"is not a whole number from 0 to {MAX_COUNT:.0e}."
-                )
+        wrong = (not value.is_integer() or not 0 <= value <= MAX_COUNT for value in values)
+        self.columns[role].refuse_any(wrong, f"is not a whole number from 0 to {MAX_COUNT:.0e}.")
         return list(map(int, values))
 
     def truncation(self, bounds: list[Bounds]) -> tuple[list[float | None] | None, list[float | None] | None]:
@@ -69,45 +73,32 @@ class Lifetimes:
             for role, none in (("entry", -inf), ("cutoff", inf))
         )
         if sides := self.columns.get("truncation"):
-            codes = {cell: code_of(cell) for cell in set(sides.cells)}
-            for index, cell in enumerate(sides.cells):
-                if codes[cell] == "right":
-                    cutoffs = cutoffs or [inf] * len(entries)
-                    cutoffs[index], entries[index] = entries[index], -inf
-                elif entries[index] > 0 and (
-                    FLAGS.get(codes[cell]) is False
-                    or STATES.get(codes[cell]) is State.FAILED
-                    or codes[cell] == "none"
-                ):
-                    raise sides.fault(
-                        index,
-                        "denies the row's entry. Correct it, or name the `entry` column.",
-                        "entry",
-                    )
-        for index, (entry, (lower, upper)) in enumerate(zip(entries, bounds, strict=False)):
-            if entry > (lower if lower > -inf else upper):
-                raise self.columns["entry"].fault(
-                    index, "is later than the row's time. It must be the age at entry."
-                )
-        for index, (cutoff, (lower, upper)) in enumerate(zip(cutoffs, bounds, strict=False)):
-            if lower > cutoff or lower == cutoff < upper:
-                column = self.columns.get("cutoff") or self.columns["entry"]
-                raise column.fault(
-                    index, "is a cutoff, the age by which the unit must have failed, and it had not."
-                )
+            codes = {cell: code_of(cell) for cell in sides.distinct}
+            if "right" in codes.values():
+                cutoffs = cutoffs or [inf] * len(entries)
+            for index in (index for index, cell in enumerate(sides.cells) if codes[cell] == "right"):
+                cutoffs[index], entries[index] = entries[index], -inf
+            denied = (
+                e > 0 and codes[cell] in _UNTRUNCATED for e, cell in zip(entries, sides.cells, strict=True)
+            )
+            sides.refuse_any(
+                denied, "denies the row's entry. Correct it, or name the `entry` column.", "entry"
+            )
+        if entries:
+            late = (entry > (a if a > -inf else b) for entry, (a, b) in zip(entries, bounds, strict=True))
+            self.columns["entry"].refuse_any(
+                late, "is later than the row's time. It must be the age at entry."
+            )
+        if cutoffs:
+            early = (a > cutoff or a == cutoff < b for cutoff, (a, b) in zip(cutoffs, bounds, strict=True))
+            column = self.columns.get("cutoff") or self.columns["entry"]
+            column.refuse_any(
+                early, "is a cutoff, the age by which the unit must have failed, and it had not."
+            )
         # An entry of 0 means watched from new, unless the scale goes below 0.
         new = -inf if any(-inf < entry < 0 for entry in entries) else 0
-        return [e if e > new else None for e in entries] or None, [
-            c if c < inf else None for c in cutoffs
-        ] or None
-
-    def _check_run_together(self) -> None:
-        """Day numbers and Unix times can be subtracted, but not 15012020 or 202001."""
-        column = self.columns["start"]
-        if {"date", "datum"} & set(words(column.name)):
-            for index, text in enumerate(map(as_text, column.cells)):
-                if text.isdigit() and 6 <= len(text) <= 8:
-                    raise column.fault(index, "is not a date that can be read. Write dates as 2024-01-31.")
+        late_entries = [entry if entry > new else None for entry in entries]
+        return late_entries or None, [cutoff if cutoff < inf else None for cutoff in cutoffs] or None
 
     def _contradiction(self, role: str, index: int) -> Exception:
         status = quoted(self.columns["status"].cells[index])
@@ -149,15 +140,15 @@ class Lifetimes:
 
     def _from_dates(self, states: list[State | None], inquiry: Inquiry) -> Iterator[Bounds]:
         first, last, as_of = self.columns["start"], self.columns["end"], self.query.as_of
-        gaps = (
-            set() if as_of else {cell for cell in set(last.cells) if is_missing(cell) or is_placeholder(cell)}
-        )
-        for index, cell in enumerate(last.cells):
-            if cell in gaps and states[index] in (None, State.RUNNING):
-                with inquiry.going_on():
-                    advice = "Give `as_of`, the date on which such units were still running."
-                    raise last.fault(index, f"gives no end date. {advice}", "as_of")
-                break
+        if not as_of:
+            gaps, advice = (
+                set(filter(is_blank, last.distinct)),
+                "the date on which such units were still running",
+            )
+            rows = zip(last.cells, states, strict=True)
+            running = (cell in gaps and state in (None, State.RUNNING) for cell, state in rows)
+            with inquiry.going_on():
+                last.refuse_any(running, f"gives no end date. Give `as_of`, {advice}.", "as_of")
         (starts, ends), self.date_order = read_dates([first, last], self.query.date_order)
         for index, (start, end, state) in enumerate(zip(starts, ends, states, strict=True)):
             if start is None:

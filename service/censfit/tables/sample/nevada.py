@@ -6,45 +6,42 @@ from contextlib import suppress
 from datetime import datetime
 from itertools import pairwise
 from math import inf
+from typing import TypeVar
 
 from censfit.schemas.parse import ParseQuery
-from censfit.tables.grid import Cell, Column, as_text, quoted
+from censfit.tables.grid import Bounds, Cell, Column, as_text, quoted
 from censfit.tables.inquiry import Unread, refusal
-from censfit.tables.sample.lifetimes import Bounds
 from censfit.tables.sample.units import Units
 from censfit.tables.values.dates import read_dates
 from censfit.tables.values.numbers import is_missing, is_number, whole_number
 from censfit.tables.values.vocabulary import words
 
 _DAYS_IN_A_MONTH = 28
+Kind = TypeVar("Kind", bound=Column)
 
 
-def read_chart(
-    columns: Sequence[Column], sizes: Column | None, query: ParseQuery
-) -> tuple[Units, Column, list[Column]]:
+def read_chart(columns: list[Kind], sizes: Kind | None, query: ParseQuery) -> tuple[Units, Kind, list[Kind]]:
     """The units, and the columns of sizes and of returns."""
     wordy = [c for c in columns if not any(map(is_number, c.cells)) and not all(map(is_missing, c.cells))]
     filled = [c for c in columns if c not in wordy and not {"total", "sum"} & set(words(c.name))]
     sizes = sizes or _sizes(filled, is_labelled=columns[0] in wordy)
     labels = next((column for column in (columns[0], *wordy) if column is not sizes), None)
-    returns = (
-        filled[filled.index(sizes) + 1 :]
-        if sizes in filled[:-1]
-        else [c for c in filled if c not in (sizes, labels)]
-    )
+    after = filled[filled.index(sizes) + 1 :] if sizes in filled else []
+    returns = after or [column for column in filled if column not in (sizes, labels)]
     table = [list(row) for row in zip(*map(_counts, returns), strict=True)]
     if len(returns) > 2 and len(table) > 1 and all((row[-1] or 0) == _total(row[:-1]) for row in table):
         returns, table = returns[:-1], [row[:-1] for row in table]
     if not returns:
         raise refusal("A Nevada chart needs a column of units shipped, and then the returns by period.")
     by_age = len(table) > 1 and table[-1][-1] is None and all(row[0] is not None for row in table)
+    if not by_age and all(row[-1] is None for row in table):
+        # Survivors would be aged by a period that may not have come yet.
+        raise returns[-1].fault(0, "leaves open whether the period is over. Write 0, or remove the column.")
     firsts = [0] * len(table) if by_age else _first_periods(labels, returns, table, query)
     found: list[tuple[Bounds, int, int]] = []
     for index, (size, row, first) in enumerate(zip(_counts(sizes), table, firsts, strict=True)):
         for column in (column for column, count in zip(returns[:first], row, strict=False) if count):
-            raise column.fault(
-                index, "counts returns no later than the period of shipping. Add them to the next period."
-            )
+            raise column.fault(index, "counts returns no later than the period of shipping. Move them on.")
         counts = row[first:]
         while by_age and counts[-1] is None:
             counts.pop()
@@ -58,11 +55,7 @@ def read_chart(
                 found.append((bounds, count, sizes.row_numbers[index]))
     if not found:
         raise refusal("No shipment in the chart has been in service for a period.")
-    return (
-        Units([b for b, _, _ in found], [n for _, n, _ in found], [row for _, _, row in found]),
-        sizes,
-        returns,
-    )
+    return Units(*map(list, zip(*found, strict=True))), sizes, returns
 
 
 def _total(counts: Sequence[int | None]) -> int:
@@ -71,13 +64,14 @@ def _total(counts: Sequence[int | None]) -> int:
 
 def _counts(column: Column) -> list[int | None]:
     counts = [whole_number(cell) for cell in column.cells]
-    for index, count in enumerate(counts):
-        if count is None and not is_missing(column.cells[index]):
-            raise column.fault(index, "is not a whole number of units.")
+    spoilt = (
+        count is None and not is_missing(cell) for count, cell in zip(counts, column.cells, strict=True)
+    )
+    column.refuse_any(spoilt, "is not a whole number of units.")
     return counts
 
 
-def _sizes(columns: Sequence[Column], *, is_labelled: bool) -> Column:
+def _sizes(columns: list[Kind], *, is_labelled: bool) -> Kind:
     """The first column of numbers after the labels, which may be numbers too."""
     if len(columns) < 2:
         raise refusal("A Nevada chart needs a header, a column of units shipped, and the returns by period.")
@@ -87,7 +81,7 @@ def _sizes(columns: Sequence[Column], *, is_labelled: bool) -> Column:
 
 
 def _first_periods(
-    labels: Column | None, returns: list[Column], table: list[list[int | None]], query: ParseQuery
+    labels: Column | None, returns: Sequence[Column], table: list[list[int | None]], query: ParseQuery
 ) -> list[int]:
     """For each shipment, the place in `returns` of the period after its own."""
     names = [column.name.casefold() for column in returns]
@@ -127,10 +121,8 @@ def _by_dates(labels: Column, names: list[str], query: ParseQuery) -> list[int] 
             )
     firsts = [(tick - ticks[0]) // step + 1 for tick in ticks[len(names) :]]
     if min(firsts) < 0:
-        raise labels.fault(
-            firsts.index(min(firsts)),
-            "is more than a period before the first returns. Add the missing periods.",
-        )
+        cause = "is more than a period before the first returns. Add the missing periods."
+        raise labels.fault(firsts.index(min(firsts)), cause)
     return firsts
 
 

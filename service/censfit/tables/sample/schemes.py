@@ -1,52 +1,25 @@
-"""From bounds on lifetimes to a sample. Nothing is validated again: each value was checked in its row."""
+"""The sample of a planned test. A table cannot show the plan, so only the caller may name it."""
 
 from collections import Counter
 from math import inf
 
-from censfit.errors import InvalidInput
 from censfit.schemas.base import MAX_COUNT
 from censfit.schemas.parse import Design
-from censfit.schemas.samples import (
-    AnySample,
-    CompleteSample,
-    IntervalSample,
-    ProgressiveSample,
-    RightCensoredSample,
-    TypeIISample,
-    TypeISample,
-)
+from censfit.schemas.samples import AnySample, CompleteSample, ProgressiveSample, TypeIISample, TypeISample
+from censfit.tables.grid import Bounds
 from censfit.tables.inquiry import refusal
-from censfit.tables.sample.lifetimes import Bounds
 
-
-def simplest_sample(
-    bounds: list[Bounds],
-    count: list[int] | None,
-    entry: list[float | None] | None = None,
-    cutoff: list[float | None] | None = None,
-) -> AnySample:
-    lowers = [lower for lower, _ in bounds]
-    failed = [lower == upper for lower, upper in bounds]
-    if all(failed) and entry is None and cutoff is None and set(count or [1]) == {1}:
-        return CompleteSample.model_construct(scheme="complete", failures=lowers)
-    if all(upper in (lower, inf) for lower, upper in bounds):
-        return RightCensoredSample.model_construct(
-            scheme="right_censored", time=lowers, failed=failed, count=count, entry=entry, cutoff=cutoff
-        )
-    return IntervalSample.model_construct(
-        scheme="interval",
-        lower=[None if lower == -inf else lower for lower in lowers],
-        upper=[None if upper == inf else upper for _, upper in bounds],
-        count=count,
-        entry=entry,
-        cutoff=cutoff,
-    )
+_RULES = {
+    "complete": "every unit must have an exact time of failure",
+    "progressive": "units may be censored only at the time of a failure",
+    "type_ii": "units may be censored only at the last failure, or below the first",
+    "type_i": "all censoring must be at one limit above the failures, or one below",
+}
 
 
 def designed_sample(
     scheme: Design, bounds: list[Bounds], count: list[int] | None, row_numbers: list[int], max_rows: int
 ) -> AnySample:
-    """The sample of a planned test. A table cannot show the plan, so only the caller may name it."""
     units = Counter[Bounds]()
     for pair, number in zip(bounds, count or [1] * len(bounds), strict=True):
         if number:
@@ -59,24 +32,17 @@ def designed_sample(
     below = {upper: number for (lower, upper), number in units.items() if lower == -inf}
     above = {lower: number for (lower, upper), number in units.items() if upper == inf}
     lower_limit, upper_limit = min(below, default=None), max(above, default=None)
-
-    def misfit(pair: Bounds, rule: str) -> InvalidInput:
-        return refusal(f"Row {row_numbers[bounds.index(pair)]} does not fit {scheme}: {rule}.", "scheme")
-
+    allowed: dict[str, set[tuple[float | None, float | None]]] = {
+        "complete": set(),
+        "progressive": {(time, inf) for time in exact},
+        "type_ii": {(-inf, first), (last, inf)},
+        "type_i": {(-inf, lower_limit), (upper_limit, inf)},
+    }
     for lower, upper in units:
-        if lower == upper:
-            continue
-        if scheme == "complete":
-            raise misfit((lower, upper), "every unit must have an exact time of failure")
-        if scheme == "progressive" and (upper < inf or lower not in exact):
-            raise misfit((lower, upper), "units may be censored only at the time of a failure")
-        if scheme == "type_ii" and (lower, upper) not in ((-inf, first), (last, inf)):
-            raise misfit((lower, upper), "units may be censored only at the last failure, or below the first")
-        at_a_limit = (lower, upper) in ((-inf, lower_limit), (upper_limit, inf))
-        if scheme == "type_i" and not (at_a_limit and (upper <= first or lower >= last)):
-            raise misfit(
-                (lower, upper), "all censoring must be at one limit above the failures, or one below"
-            )
+        is_amid = scheme == "type_i" and first < upper and lower < last
+        if lower != upper and (is_amid or (lower, upper) not in allowed[scheme]):
+            row = row_numbers[bounds.index((lower, upper))]
+            raise refusal(f"Row {row} does not fit {scheme}: {_RULES[scheme]}.", "scheme")
 
     n, n_below = units.total(), sum(below.values())
     if scheme == "complete":

@@ -6,11 +6,10 @@ from difflib import get_close_matches
 from math import inf
 
 from censfit.schemas.parse import ParseQuery
-from censfit.tables.grid import Cell, Column, as_text, listed, quoted
+from censfit.tables.grid import Bounds, Cell, Column, as_text, listed, quoted
 from censfit.tables.inquiry import refusal
-from censfit.tables.sample.lifetimes import Bounds
-from censfit.tables.values.dates import is_placeholder
-from censfit.tables.values.hints import censored_state
+from censfit.tables.values.dates import is_blank
+from censfit.tables.values.hints import Hints
 from censfit.tables.values.names import Meaning, meaning_of
 from censfit.tables.values.numbers import MISSING
 from censfit.tables.values.vocabulary import FLAGS, MARKS, STATES, State, code_of, says_running, words
@@ -26,7 +25,7 @@ def read_states(
     column: Column, query: ParseQuery, *, ends: Sequence[Bounds] = (), holds_modes: bool = False
 ) -> dict[Cell, State]:
     """The state that each distinct cell stands for; nothing if the `ends` of intervals say it all."""
-    codes = {cell: code_of(cell) for cell in dict.fromkeys(column.cells)}
+    codes = {cell: code_of(cell) for cell in column.distinct}
     present = [code for code in dict.fromkeys(codes.values()) if code not in MISSING]
     if query.failed_value or query.censored_value:
         states = _as_told(present, column, query, holds_modes=holds_modes)
@@ -35,7 +34,9 @@ def read_states(
         shown = _by_ends([codes[cell] for cell in column.cells], ends) if ends else None
         if shown == {}:
             return {}
-        if shown and not any(_is_opposite(states.get(code, state), state) for code, state in shown.items()):
+        if shown and all(
+            (states.get(c, s) is State.RUNNING) == (s is State.RUNNING) for c, s in shown.items()
+        ):
             states = shown | states
     if not states and present:
         raise refusal(
@@ -48,12 +49,12 @@ def read_states(
     if unknown := [cell for cell, code in codes.items() if code not in states]:
         cause = "is not a known status here" if codes[unknown[0]] else "gives no status (its code is `blank`)"
         others = f", nor is {listed(map(quoted, unknown[1:]), most=20)} one" if unknown[1:] else ""
-        raise column.fault(
-            column.cells.index(unknown[0]),
-            f"{cause}{others}. Correct it, or list the codes in `failed_value` and `censored_value`.",
-            "failed_value",
-            (as_text(cell) or "blank" for cell in codes),
-        )
+        detail = f"{cause}{others}. Correct it, or list the codes in `failed_value` and `censored_value`."
+        at, choices = column.cells.index(unknown[0]), [as_text(cell) or "blank" for cell in codes]
+        # Of dates or modes with gaps, no one is the code of a failure.
+        if len(unknown) == len(codes) > 2 and any(map(is_blank, codes)):
+            raise column.fault(at, detail, "censored_value", ["blank"])
+        raise column.fault(at, detail, "failed_value", choices)
     return {cell: states[code] for cell, code in codes.items()}
 
 
@@ -67,13 +68,9 @@ def _on_the_named_side(states: dict[str, State], header: str, side: str | None) 
     """A code that says only "censored" means still running, unless the query or the header says otherwise."""
     if keyed := _OTHER_KINDS.findall(header.casefold()):
         return states | {code: STATES[kind] for code, kind in keyed}
-    censored = STATES[side] if side else censored_state(header)
-    return {
-        code: censored
-        if state is State.RUNNING and (not is_sided(code) or (side and "right" not in code))
-        else state
-        for code, state in states.items()
-    }
+    censored = STATES[side] if side else Hints(header).censored
+    unsided = [code for code in states if not is_sided(code) or (side and "right" not in code)]
+    return states | {code: censored for code in unsided if states[code] is State.RUNNING}
 
 
 def _as_written(present: list[str], column: Column, *, holds_modes: bool) -> dict[str, State]:
@@ -86,7 +83,7 @@ def _as_written(present: list[str], column: Column, *, holds_modes: bool) -> dic
     flags = FLAGS | {"f": False} if f_is_false else FLAGS
     if holds_modes and "0" not in present and not set(present) <= flags.keys():
         # Modes may be lettered A, B, C, so of the letters only S can mean running.
-        states = {code: _state(code != "s" and not _suggests_running(code)) for code in present}
+        states = {code: _state(code != "s" and not suggests_running(code)) for code in present}
         return dict.fromkeys(MISSING, State.RUNNING) | states
     if first in flags or first.lstrip("-").isdigit():
         is_explained = one_is_failed is not None and first in flags and present != ["f"]
@@ -99,11 +96,8 @@ def _as_written(present: list[str], column: Column, *, holds_modes: bool) -> dic
 
 def _modes(present: list[str], running: Collection[str]) -> list[str]:
     """The codes that can be taken for modes of failure, beside those that mean still running."""
-    return [
-        code
-        for code in present[:_MAX_CODES]
-        if not _suggests_running(code) and not get_close_matches(code, running, cutoff=_MISSPELT)
-    ]
+    codes = [code for code in present[:_MAX_CODES] if not suggests_running(code)]
+    return [code for code in codes if not get_close_matches(code, running, cutoff=_MISSPELT)]
 
 
 def _by_ends(codes: list[str], ends: Sequence[Bounds]) -> dict[str, State] | None:
@@ -150,22 +144,19 @@ def _as_told(present: list[str], column: Column, query: ParseQuery, *, holds_mod
     rest = [code for code in present if code not in states]
     if states.keys() <= MISSING and (len(rest) != 1 or rest[0] not in FLAGS):
         # A placeholder for a date, NA and an empty cell all say the same.
-        gaps = [*MISSING, *filter(is_placeholder, rest)] if "" in states else []
-        return (
-            states
-            | dict.fromkeys(_against_blanks(rest, other), other)
-            | dict.fromkeys(gaps, states.get("", other))
-        )
+        gaps = [*MISSING, *filter(is_blank, rest)] if "" in states else []
+        opposite = dict.fromkeys(_against_blanks(rest, other), other)
+        return states | opposite | dict.fromkeys(gaps, states.get("", other))
+    if len(present) == 1 and not rest and not (present[0] in STATES or _is_flag(present[0])):
+        # A tick such as "x" has only the empty cell for its opposite.
+        return {"": other} | states
     known = {code: STATES[code] for code in rest if STATES.get(code) is other}
     unknown = [code for code in rest if code not in STATES or (code == "f" and "t" in states)]
     opposites = {FLAGS.get(code) for code in [*states, *rest]} == {True, False} and len(rest) == 1
     if not states.keys() & {*present, *MISSING} and not opposites and len(known) < len(rest):
-        raise refusal(
-            f"Column {column.label} holds {listed(map(quoted, present))}, not the code in `{parameter}`.",
-            parameter,
-            present,
-        )
-    if running and (holds_modes or not any(code in FLAGS or code.lstrip("-").isdigit() for code in rest)):
+        detail = f"Column {column.label} holds {listed(map(quoted, present))}, not the code in `{parameter}`."
+        raise refusal(detail, parameter, present)
+    if running and (holds_modes or not any(map(_is_flag, rest))):
         return dict.fromkeys(rest if holds_modes else _modes(unknown, running), other) | known | states
     # A second unlisted code could be a typing mistake, or a third kind of row.
     return states | (known or dict.fromkeys(unknown[:1], other))
@@ -175,15 +166,11 @@ def _against_blanks(codes: list[str], state: State) -> list[str]:
     """The codes that may mean `state` where a blank means the opposite: dates, modes of failure, remarks."""
     if state is State.RUNNING and len(codes) == 1 and codes[0] not in STATES:
         return codes
-    return [
-        code
-        for code in codes
-        if STATES.get(code, State.RUNNING if _suggests_running(code) else State.FAILED) is state
-    ]
+    return [code for code in codes if STATES.get(code, _state(not suggests_running(code))) is state]
 
 
-def _suggests_running(code: str) -> bool:
-    return FLAGS.get(code) is False or is_placeholder(code) or says_running(code)
+def suggests_running(code: str) -> bool:
+    return FLAGS.get(code) is False or code == "ok" or is_blank(code) or says_running(code)
 
 
 def _listed_codes(value: str | None, present: list[str]) -> set[str]:
@@ -194,8 +181,8 @@ def _listed_codes(value: str | None, present: list[str]) -> set[str]:
     return {"" if code == "blank" and code not in present else code for code in codes}
 
 
-def _is_opposite(one: State, other: State) -> bool:
-    return (one is State.RUNNING) != (other is State.RUNNING)
+def _is_flag(code: str) -> bool:
+    return code in FLAGS or code.lstrip("-").isdigit()
 
 
 def _state(failed: bool) -> State:

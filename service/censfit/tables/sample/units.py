@@ -1,17 +1,15 @@
-"""The rows of a sample, each with its bounds and all else that is known of it."""
+"""The rows of a sample, each with its bounds, count, covariates and mode of failure."""
 
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from math import inf
-from typing import TypeVar
+from typing import Any
 
-from censfit.schemas.parse import CovariateColumn, ParseQuery, UnitCounts
-from censfit.schemas.samples import AnySample
-from censfit.tables.grid import Column
+from censfit.schemas.parse import CovariateColumn, DecimalMark, Design, UnitCounts
+from censfit.schemas.samples import AnySample, CompleteSample, IntervalSample, RightCensoredSample
+from censfit.tables.grid import Bounds, Column, as_text
 from censfit.tables.inquiry import refusal
-from censfit.tables.sample.lifetimes import Bounds
-from censfit.tables.sample.schemes import designed_sample, simplest_sample
-
-Item = TypeVar("Item")
+from censfit.tables.sample.schemes import designed_sample
+from censfit.tables.values.numbers import is_missing, is_number, read_numbers
 
 
 @dataclass
@@ -35,36 +33,65 @@ class Units:
             parts = (at, (-inf, upper), failed), (at, (lower, inf), inspected[at] - failed)
             rows += [part for part in parts if part[2]] or parts[1:]
 
-        def repeated(values: list[Item]) -> list[Item]:
-            return [values[at] for at, _, _ in rows]
+        def repeated(values: list[Any] | None) -> Any:
+            return values and [values[at] for at, _, _ in rows]
 
-        return replace(
-            self,
-            bounds=[bounds for _, bounds, _ in rows],
-            counts=[count for _, _, count in rows],
-            row_numbers=repeated(self.row_numbers),
-            entries=self.entries and repeated(self.entries),
-            cutoffs=self.cutoffs and repeated(self.cutoffs),
-            covariates=[c.model_copy(update={"values": repeated(list(c.values))}) for c in self.covariates],
+        return Units(
+            [bounds for _, bounds, _ in rows],
+            [count for _, _, count in rows],
+            repeated(self.row_numbers),
+            repeated(self.entries),
+            repeated(self.cutoffs),
+            covariates=[c.model_copy(update={"values": repeated(c.values)}) for c in self.covariates],
             modes=self.modes and [self.modes[at] if upper < inf else None for at, (_, upper), _ in rows],
         )
 
-    def sample(self, query: ParseQuery, max_rows: int) -> AnySample:
-        if query.scheme is None:
-            return simplest_sample(self.bounds, self.counts, self.entries, self.cutoffs)
-        if any(age is not None for ages in (self.entries, self.cutoffs) for age in ages or ()):
-            raise refusal(f"A {query.scheme} sample cannot have late entry or cutoffs.", "scheme")
-        if self.covariates or self.modes:
-            raise refusal(f"A {query.scheme} sample has no rows for covariates or modes to follow.", "scheme")
-        return designed_sample(query.scheme, self.bounds, self.counts, self.row_numbers, max_rows)
+    def sample(self, scheme: Design | None, max_rows: int) -> AnySample:
+        """In the simplest scheme, if none is named. Each value was checked in its row, so not again."""
+        if scheme:
+            if any(age is not None for ages in (self.entries, self.cutoffs) for age in ages or ()):
+                raise refusal(f"A {scheme} sample cannot have late entry or cutoffs.", "scheme")
+            if self.covariates or self.modes:
+                raise refusal(f"A {scheme} sample has no rows for covariates or modes to follow.", "scheme")
+            return designed_sample(scheme, self.bounds, self.counts, self.row_numbers, max_rows)
+        times, failed = [lower for lower, _ in self.bounds], [lower == upper for lower, upper in self.bounds]
+        if all(failed) and not self.entries and not self.cutoffs and set(self.counts or [1]) == {1}:
+            return CompleteSample.model_construct(scheme="complete", failures=times)
+        more: dict[str, Any] = {"count": self.counts, "entry": self.entries, "cutoff": self.cutoffs}
+        if all(upper in (lower, inf) for lower, upper in self.bounds):
+            return RightCensoredSample.model_construct(
+                scheme="right_censored", time=times, failed=failed, **more
+            )
+        lowers = [None if lower == -inf else lower for lower in times]
+        uppers = [None if upper == inf else upper for _, upper in self.bounds]
+        return IntervalSample.model_construct(scheme="interval", lower=lowers, upper=uppers, **more)
 
     def tally(self) -> UnitCounts:
         kinds = dict.fromkeys(UnitCounts.model_fields, 0)
         for (lower, upper), count in zip(self.bounds, self.counts or [1] * len(self.bounds), strict=True):
-            if lower == upper:
-                kinds["failed"] += count
-            elif upper == inf:
-                kinds["right_censored"] += count
-            else:
-                kinds["left_censored" if lower == -inf else "interval_censored"] += count
+            side = "right" if upper == inf else "left" if lower == -inf else "interval"
+            kinds["failed" if lower == upper else f"{side}_censored"] += count
         return UnitCounts(**kinds)
+
+
+def holds_numbers(column: Column) -> bool:
+    """A few words among numbers are typing mistakes, not levels."""
+    return 2 * sum(map(is_number, column.head)) > len(column.head)
+
+
+def read_covariate(column: Column, decimal: DecimalMark | None) -> CovariateColumn:
+    # Among words, "none" is a level like any other.
+    gaps = (is_missing(cell) and as_text(cell).casefold() != "none" for cell in column.cells)
+    column.refuse_any(gaps, "gives no value. Fill it in, or remove the row.")
+    name = column.name or f"column_{column.label}"
+    if not holds_numbers(column):
+        levels = list(map(as_text, column.cells))
+        return CovariateColumn.model_construct(name=name, values=levels, relation="categorical")
+    return CovariateColumn.model_construct(name=name, values=read_numbers(column, decimal), relation="linear")
+
+
+def read_modes(column: Column, bounds: list[Bounds]) -> list[str | None]:
+    modes = [as_text(cell) if b < inf else None for cell, (_, b) in zip(column.cells, bounds, strict=True)]
+    gaps = (mode is not None and is_missing(mode) for mode in modes)
+    column.refuse_any(gaps, "gives no mode for a failure. Write one, such as `unknown`.")
+    return modes

@@ -7,7 +7,7 @@ from typing import get_args
 
 from censfit.schemas.parse import DateOrder
 from censfit.tables.grid import HEAD_ROWS, Cell, Column, as_text, quoted
-from censfit.tables.values.numbers import is_missing
+from censfit.tables.values.numbers import is_missing, is_number
 from censfit.tables.values.vocabulary import plain_form
 
 _MONTH_NAMES = "january february march april may june july august september october november december"
@@ -34,14 +34,19 @@ def is_date(cell: Cell) -> bool:
     return bool(_readings(cell))
 
 
+def is_value(cell: Cell) -> bool:
+    return is_number(cell) or is_date(cell)
+
+
 def are_dates(cells: Sequence[Cell]) -> bool:
     """Whether starts or ends are dates. One 20200115 could be a meter reading, but not most of them."""
     filled = [cell for cell in cells[:HEAD_ROWS] if not is_missing(cell)]
     return any(map(is_date, filled)) or sum(is_date(_spelled_out(cell)) for cell in filled) * 2 > len(filled)
 
 
-def is_placeholder(cell: Cell) -> bool:
-    return any(map(_stands_for_none, _readings(_spelled_out(cell)).values()))
+def is_blank(cell: Cell) -> bool:
+    """Whether a cell is missing, or a placeholder for a date."""
+    return is_missing(cell) or any(map(_stands_for_none, _readings(_spelled_out(cell)).values()))
 
 
 def _stands_for_none(date: datetime) -> bool:
@@ -50,9 +55,8 @@ def _stands_for_none(date: datetime) -> bool:
 
 
 def _spelled_out(cell: Cell) -> Cell:
-    if not (match := _COMPACT.fullmatch(as_text(cell).casefold())):
-        return cell
-    return "{}-{}-{} {}:{}:{}".format(*match.groups("00"))
+    match = _COMPACT.fullmatch(as_text(cell).casefold())
+    return "{}-{}-{} {}:{}:{}".format(*match.groups("00")) if match else cell
 
 
 def _readings(cell: Cell) -> Readings:
@@ -112,12 +116,8 @@ def read_dates(
     has_true_dates = any(isinstance(cell, datetime) for cell in known)
     for column, index in by_order:
         if has_true_dates and not order:
-            raise column.fault(
-                index,
-                "is text among true dates, a sign that the spreadsheet swapped days and months in the "
-                "others. Check them, then give `date_order`.",
-                "date_order",
-            )
+            cause = "is text among true dates, a sign that the spreadsheet swapped days and months."
+            raise column.fault(index, f"{cause} Check them, then give `date_order`.", "date_order")
         dates = {candidate: known[column.cells[index]][candidate] for candidate in orders}
         if len(set(dates.values())) > 1:
             choices = " or ".join(f"{quoted(date)} (`{candidate}`)" for candidate, date in dates.items())

@@ -2,32 +2,23 @@
 
 import re
 
-from censfit.tables.values.names import (
-    FAILURE_WORDS,
-    HISTORY_WORDS,
-    SUSPENSION_WORDS,
-    TIME_WORDS,
-    Meaning,
-    meaning_of,
-)
-from censfit.tables.values.vocabulary import STATES, UNITS, State, phrases, words
+from censfit.tables.values.names import FAILURE_WORDS, HISTORY_WORDS, SPAN_WORDS, SUSPENSION_WORDS, bare_words
+from censfit.tables.values.vocabulary import STATES, State, phrases, words
 
-END_WORDS = [
-    tuple(pair.split())
-    for pair in phrases(
-        """lower upper, low high, lo hi, lb ub, left right, min max, inf sup, inferior superior,
-        inferieur superieur, inferieure superieure, inferiore superiore, unter ober, unten oben"""
-    )
-]
 _CALENDAR = phrases("day, wk, week, month, yr, year")
 _GENERIC = phrases("x, result, value, values, data, observation")
+_OF_SOMETHING_ELSE = HISTORY_WORDS | phrases("downtime, age, alter, edad, idade")
 _LIFE = re.compile(
     r"surv|follow ?up|life|leben|sobrev|superviv|sopravv|\bvi(?:da|e|ta)\b|to (?:fail|death|event)"
     r"|^(?!down|lead|cycle|over|date|repair)[a-z]{1,8}time$"
 )
+_THE_LIFETIME = re.compile(r"(?:surv(?:ival)?|fail(?:ure)?|event|life|followup|fu|[sf])?time")
+_TRUNCATION = re.compile(r"\btr[uo]n(?:ca|c\b|kier|qu)|\b(?:late|delayed) entry|^entry (?:flag|ind)")
 _INSPECTED = re.compile(
-    r"inspe[ckz]|ispez|examin(?:ed|ad|es?\b|at[io]\b)|\btest(?:ed|ad|at|es?\b)|getestet|pruft|untersucht|checked|[ck]ontroll?(?:es?\b|ad|at|ier|ed)|ensa[iy]|revisad"
+    r"inspe[ckz]|ispez|examin(?:ed|ad|es?\b|at[io]\b)|\btest(?:ed|ad|at|es?\b)|getestet|pruft|untersucht"
+    r"|checked|[ck]ontroll?(?:es?\b|ad|at|ier|ed)|ensa[iy]|revisad"
 )
+_NOT_INSPECTED = SPAN_WORDS | phrases("last, inspection, inspections, inspector")
 _CONCENTRATION = re.compile(
     r"(?:\b|_)(?:pp[mbt]|[ck]on[cz]\b|[ck]on[cz]ent\w*|(?:[mµμunp]?(?:g|mol)|bq|cfu|iu|copies|[мн]к?г)"
     r"(?:\s*/\s*|[ ._]per[ ._]|[._ ])\d*\s*(?:[mdµμu]?l|k?g|[cd]?m[3³]|м?л|кг))(?:\b|_)"
@@ -42,83 +33,41 @@ _GROUPS = phrases(
 _ONLY_OF_FAILURES = FAILURE_WORDS | phrases("fail, fault, defect, cause, removal, removed, ausfalldatum")
 
 
-def is_weak_name(name: str) -> bool:
-    """Whether a name for a lifetime is as often a covariate's: age, week, result, repair time."""
-    found = set(words(re.sub(r"[(\[].*", "", name) or name))
-    telling = found & (TIME_WORDS | UNITS.keys())
-    is_other = found & (HISTORY_WORDS | {"downtime"}) or found & {"age", "alter", "edad", "idade"}
-    if hints_at_life(name) or found & FAILURE_WORDS:
-        return False
-    return bool(is_other or (telling <= _CALENDAR if telling else found & _GENERIC))
+class Hints:
+    def __init__(self, name: str) -> None:
+        self.text = text = " ".join(words(name))
+        found, bare = set(text.split()), bare_words(name)
+        self.life = bool(_LIFE.search(text))
+        self.the_lifetime = bool(_THE_LIFETIME.fullmatch("".join(bare)))
+        """It can hardly be anything else: `time`, `survtime` or `failure_time`."""
+        self.weak = not self.life and _is_weak(set(bare))
+        """It is as often a covariate: age, week, result, repair time."""
+        self.truncation = bool(_TRUNCATION.search(text))
+        is_cutoff = "".join(word for word in text.split() if word not in SPAN_WORDS) == "cutoff"
+        self.cutoff = is_cutoff or (self.truncation and bool({"right", "upper"} & found))
+        self.inspected = bool(_INSPECTED.search(text)) and not found & _NOT_INSPECTED
+        self.concentration = bool(_CONCENTRATION.search(name[:200].casefold()))
+        self.failure_detail = bool(_ONLY_OF_FAILURES & found) or text == "mode"
+        """Only a unit that has failed would have an entry."""
+        kind = found - {"id", "no", "number", "name", "type", "code", "test"}
+        self.group = bool(kind) and kind <= _GROUPS
+        self.one_unit = bool({"serial", "sn", "vin", "specimen", "subject", "patient"} & found)
+        self.identifier = bool(re.search(r"\b(?:id|no|number)$", text))
+        self.censored = State.FAILED_BEFORE if _BELOW_LIMIT.search(text) else State.RUNNING
+        """What it is to be censored in a column such as `Left censored`."""
+        if "right" not in text and (side := _SIDE.search(text)):
+            self.censored = STATES[side[1] or side[2]]
 
 
-def hints_at_life(name: str) -> bool:
-    return bool(_LIFE.search(" ".join(words(name))))
-
-
-def names_the_lifetime(name: str) -> bool:
-    """Whether a name can hardly be anything else: `time`, `survtime` or `failure_time`."""
-    joined = "".join(words(re.sub(r"[(\[].*", "", name)))
-    return bool(re.fullmatch(r"(?:surv(?:ival)?|fail(?:ure)?|event|life|followup|fu|[sf])?time", joined))
-
-
-def are_ends(lower: str, upper: str, *ends: str) -> bool:
-    """Whether two names differ only in ends: Load lower and Load upper, Untergrenze and Obergrenze."""
-    first, second = " ".join(words(lower)), " ".join(words(upper))
-    return first != second and re.sub(rf"\b{ends[0]}", ends[1], first, count=1) == second
-
-
-def names_truncation(name: str) -> bool:
-    return bool(
-        re.search(
-            r"\btr[uo]n(?:ca|c\b|kier|qu)|\b(?:late|delayed) entry|^entry (?:flag|ind)", " ".join(words(name))
-        )
-    )
-
-
-def names_cutoff(name: str) -> bool:
-    found = [word for word in words(name) if word not in UNITS and word not in TIME_WORDS]
-    return "".join(found) == "cutoff" or (names_truncation(name) and bool({"right", "upper"} & set(found)))
-
-
-def names_inspected(name: str) -> bool:
-    text = " ".join(words(name))
-    return bool(_INSPECTED.search(text)) and not set(text.split()) & (
-        TIME_WORDS | UNITS.keys() | {"last", "inspection", "inspections", "inspector"}
-    )
-
-
-def names_concentration(name: str) -> bool:
-    return bool(_CONCENTRATION.search(name[:200].casefold()))
-
-
-def censored_state(header: str) -> State:
-    """What it is to be censored in a column such as `Left censored`."""
-    name = " ".join(words(header))
-    if "right" not in name and (side := _SIDE.search(name)):
-        return STATES[side[1] or side[2]]
-    return State.FAILED_BEFORE if _BELOW_LIMIT.search(name) else State.RUNNING
+def _is_weak(found: set[str]) -> bool:
+    spans = found & SPAN_WORDS
+    is_vague = spans <= _CALENDAR if spans else found & _GENERIC
+    return not found & FAILURE_WORDS and bool(is_vague or found & _OF_SOMETHING_ELSE)
 
 
 def names_suspensions(name: str) -> bool:
     """Whether a column or a heading is about running units alone."""
     found = set(words(name))
-    is_time = found & {"cens", "censor", "censoring"} and found & (TIME_WORDS | UNITS.keys())
+    is_time = found & {"cens", "censor", "censoring"} and found & SPAN_WORDS
     is_about = found & SUSPENSION_WORDS or is_time or {"still", "running"} <= found
     return bool(is_about and not found & (FAILURE_WORDS | {"left", "interval", "not", "no"}))
-
-
-def names_failure_detail(name: str) -> bool:
-    """Whether only a unit that has failed would have an entry, such as a failure's date or mode."""
-    found = words(name)
-    return bool(_ONLY_OF_FAILURES & set(found)) or found == ["mode"] or meaning_of(name) is Meaning.END_DATE
-
-
-def names_group(name: str) -> bool:
-    found = set(words(name)) - {"id", "no", "number", "name", "type", "code", "test"}
-    return bool(found) and found <= _GROUPS
-
-
-def names_one_unit(name: str) -> bool:
-    """Whether a column identifies single units, as a serial number does."""
-    return bool({"serial", "sn", "vin", "specimen", "subject", "patient"} & set(words(name)))

@@ -37,11 +37,15 @@ class Meaning(Enum):
 
 
 STATUSES = (Meaning.STATUS, Meaning.FAILED, Meaning.CENSORED)
+TIMES = (Meaning.TIME, Meaning.MENTIONS_TIME)
+FAILURES = (Meaning.FAILED, Meaning.FAILURE_COUNT)
+OUTCOME_COUNTS = (Meaning.FAILURE_COUNT, Meaning.SUSPENSION_COUNT)
 
 TIME_WORDS = phrases(
     """time, times, life, lives, lifetime, lifetimes, age, duration, ttf, tbf, mileage, odometer, runtime,
     futime, nf, zeit, laufzeit, lebensdauer, betriebsstunden, temps, duree, tiempo, tempo"""
 )
+SPAN_WORDS = TIME_WORDS.union(UNITS)
 _NAMES = {
     Meaning.TIME: TIME_WORDS
     | phrases(
@@ -87,13 +91,6 @@ _NAMES = {
     ),
 }
 _MEANINGS = {phrase: meaning for meaning, phrases in _NAMES.items() for phrase in phrases}
-_DATE_OF = {
-    Meaning.START: Meaning.START_DATE,
-    Meaning.END: Meaning.END_DATE,
-    Meaning.FAILED: Meaning.END_DATE,
-    Meaning.START_DATE: Meaning.START_DATE,
-    Meaning.END_DATE: Meaning.END_DATE,
-}
 _BOUNDS = (Meaning.ENTRY, Meaning.LOWER, Meaning.UPPER, Meaning.START, Meaning.END)
 
 _COUNTING = phrases("number, numbers, no, nr, num, n, qty, quantity, count, counts, anzahl")
@@ -111,9 +108,13 @@ HISTORY_WORDS = phrases(
 _NOT_AN_AGE = phrases("model, build, built, manufacture, manufactured, mfg, production, fiscal, birth, per")
 
 
+def bare_words(name: str) -> list[str]:
+    """Without the unit or remark in brackets."""
+    return words(re.sub(r"[(\[].*", "", name[:200]) or name)
+
+
 def meaning_of(name: str) -> Meaning | None:
-    outside_brackets = re.sub(r"[(\[].*", "", name[:200]) or name
-    whole = words(outside_brackets)
+    whole = bare_words(name)
     joined = " ".join(whole)
     if name.startswith("#") and joined in FAILURE_WORDS | SUSPENSION_WORDS:
         return _kind_of_count(name, whole)
@@ -129,16 +130,18 @@ def meaning_of(name: str) -> Meaning | None:
         return flag if flag in (Meaning.FAILED, Meaning.CENSORED) else Meaning.STATUS if flag else None
     if {"date", "datum", "on"} & set(whole):
         event = _MEANINGS.get(" ".join(w for w in whole if w not in ("date", "datum", "on", "of")))
-        if event in _DATE_OF:
-            return _DATE_OF[event]
-    rest = [word for word in whole if word not in UNITS and word not in TIME_WORDS]
+        if event in (Meaning.START, Meaning.START_DATE):
+            return Meaning.START_DATE
+        if event in (Meaning.END, Meaning.END_DATE, Meaning.FAILED):
+            return Meaning.END_DATE
+    rest = [word for word in whole if word not in SPAN_WORDS]
     if rest and all(len(word) == 1 for word in whole):
         return None
     if len(rest) < len(whole) and (bound := _MEANINGS.get(" ".join(rest))) in _BOUNDS:
         return bound
-    if whole and not rest:
-        return Meaning.TIME
-    if _MEANINGS.get(" ".join(word for word in whole if word not in UNITS)) is Meaning.TIME:
+    if (whole and not rest) or _MEANINGS.get(
+        " ".join(word for word in whole if word not in UNITS)
+    ) is Meaning.TIME:
         return Meaning.TIME
     # Minitab's side-by-side samples are named Cens80, Cens100 and so on.
     stems = [word.rstrip("0123456789") for word in whole]

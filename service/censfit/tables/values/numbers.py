@@ -4,9 +4,8 @@ import math
 import re
 from collections.abc import Iterable, Sequence
 from datetime import datetime
-from typing import NamedTuple
 
-from censfit.schemas.parse import DecimalMark
+from censfit.schemas.parse import DecimalMark, Delimiter
 from censfit.tables.grid import Cell, Column, as_text, quoted
 from censfit.tables.inquiry import Inquiry
 from censfit.tables.values.vocabulary import UNITS, plain_form
@@ -32,12 +31,7 @@ _WITH_POINT = re.compile(r"[0-9]{1,15}(?:\.[0-9]{1,30})?")
 _PLAIN_COLUMN = re.compile(rf"(?:{_WITH_POINT.pattern}\n)++")
 _MARK = re.compile(r"^[<>≤≥＜＞]|\+$")
 _WHOLE = re.compile(r"([0-9]{1,15}|[1-9][0-9]{0,2}(?:[.,' ][0-9]{3}){1,4})(?:[.,]0{1,2})?")
-
-
-class Number(NamedTuple):
-    value: float
-    mark: str = ""
-    """`<` if the true value is below this one, `>` if above."""
+_SCIENTIFIC = re.compile(r"[0-9](?:[.,][0-9]{1,15})?[eE]\+(?:0?[0-9]|1[0-4])")
 
 
 def is_missing(cell: Cell) -> bool:
@@ -49,8 +43,9 @@ def is_number(cell: Cell) -> bool:
 
 
 def whole_number(cell: Cell) -> int | None:
-    """The cell as a count, before the decimal mark is known: 3, 3.0 or 1,200."""
-    match = _WHOLE.fullmatch(plain_form(as_text(cell)))
+    """The cell as a count, before the decimal mark is known: 3, 3.0, 1,200 or 1.2E+03."""
+    text = plain_form(as_text(cell))
+    match = _WHOLE.fullmatch(as_text(float(text.replace(",", "."))) if _SCIENTIFIC.fullmatch(text) else text)
     return int(re.sub(r"\D", "", match[1])) if match else None
 
 
@@ -91,23 +86,18 @@ def plain_numbers(column: Column, decimal: DecimalMark | None) -> list[float] | 
     return numbers if all(map(math.isfinite, numbers)) else None
 
 
-def read_unmarked(column: Column, index: int, decimal: DecimalMark | None) -> float:
-    value, mark = read_number(column, index, decimal)
-    if mark:
-        raise column.fault(index, "has a censoring mark, which only a time may have.")
-    return value
-
-
 def read_numbers(column: Column, decimal: DecimalMark | None, missing: float | None = None) -> list[float]:
     """With `missing`, a gap stands for that value, and so does a word for it if it is infinite."""
-    return plain_numbers(column, decimal) or [
-        missing
-        if missing is not None
-        and isinstance(cell, str)
-        and (is_missing(cell) or INFINITIES.get(cell.casefold()) == missing)
-        else read_unmarked(column, index, decimal)
-        for index, cell in enumerate(column.cells)
-    ]
+
+    def read(index: int, cell: Cell) -> float:
+        if missing is not None and (is_missing(cell) or INFINITIES.get(str(cell).casefold()) == missing):
+            return missing
+        value, mark = read_number(column, index, decimal)
+        if mark:
+            raise column.fault(index, "has a censoring mark, which only a time may have.")
+        return value
+
+    return plain_numbers(column, decimal) or [read(index, cell) for index, cell in enumerate(column.cells)]
 
 
 def _separate(text: str) -> tuple[str, str]:
@@ -124,7 +114,7 @@ def _marks_that_fit(text: str) -> list[DecimalMark]:
 
 
 def find_decimal_mark(
-    columns: Iterable[Column], *, counts: Column | None, comma_separated: bool, inquiry: Inquiry
+    columns: Iterable[Column], counts: Column | None, delimiter: Delimiter | None, inquiry: Inquiry
 ) -> DecimalMark | None:
     """The one mark that fits every number. 1,234 is settled by a 412.5 elsewhere, never by a guess."""
     proofs: dict[DecimalMark, tuple[Column, int]] = {}
@@ -134,9 +124,11 @@ def find_decimal_mark(
         for index, cell in enumerate(column.cells):
             if is_plain and "point" in proofs:
                 break
-            if not isinstance(cell, str) or cell.isdigit():
-                continue
-            if "point" in proofs and _WITH_POINT.fullmatch(cell):
+            if (
+                not isinstance(cell, str)
+                or cell.isdigit()
+                or ("point" in proofs and _WITH_POINT.fullmatch(cell))
+            ):
                 continue
             fitting = _marks_that_fit(cell)
             if len(fitting) == 1:
@@ -145,52 +137,41 @@ def find_decimal_mark(
                 doubts.setdefault("point" if sign[0] == "." else "comma", (column, index))
     if len(proofs) == 2:
         (earlier, at), (column, index) = proofs.values()
-        raise column.fault(
-            index,
-            f"does not use the decimal mark of {quoted(earlier.cells[at])} in row {earlier.row_numbers[at]}.",
-        )
+        other = f"{quoted(earlier.cells[at])} in row {earlier.row_numbers[at]}"
+        raise column.fault(index, f"does not use the decimal mark of {other}.")
     for mark, (proof, at) in proofs.items():
-        for sign_used, (column, index) in doubts.items():
-            if sign_used != mark:
-                inquiry.warn(
-                    "thousands_separator",
-                    f"{column.place(index)}: {quoted(column.cells[index])} was read as having a thousands "
-                    f"separator, because {quoted(proof.cells[at])} has a decimal {mark}.",
-                )
+        for column, index in (place for sign, place in doubts.items() if sign != mark):
+            why = f"because {quoted(proof.cells[at])} has a decimal {mark}"
+            inquiry.warn("thousands_separator", f"{column.cite(index)} was read as thousands, {why}.")
         return mark
     # A program that separates fields with commas writes decimal points, but seldom in a count.
-    if comma_separated and set(doubts) == {"point"}:
+    if delimiter == "comma" and set(doubts) == {"point"}:
         cells = enumerate(counts.cells if counts else ())
         dotted = next((index for index, cell in cells if "." in plain_form(str(cell))), None)
         if counts is None or dotted is None:
             return "point"
         doubts["point"] = counts, dotted
     for column, index in doubts.values():
-        raise column.fault(
-            index,
-            "could have a decimal mark or a thousands separator. Give `decimal`: `point` or `comma`.",
-            "decimal",
-            _GRAMMARS,
-        )
+        cause = "could have a decimal mark or a thousands separator. Give `decimal`: `point` or `comma`."
+        raise column.fault(index, cause, "decimal", _GRAMMARS)
     return None
 
 
-def read_number(column: Column, index: int, decimal: DecimalMark | None) -> Number:
-    cell = column.cells[index]
+def read_number(column: Column, index: int, decimal: DecimalMark | None) -> tuple[float, str]:
+    """The value, and `<` if the true value is below it or `>` if above."""
+    cell, mark = column.cells[index], ""
     if isinstance(cell, datetime):
         raise column.fault(index, "is a date, not a number. For dates, name the `start` and `end` columns.")
-    if isinstance(cell, float):
-        number = Number(cell)
-    elif _WITH_POINT.fullmatch(cell) and (decimal == "point" or "." not in cell):
-        return Number(float(cell))
-    else:
+    if isinstance(cell, str) and not (
+        _WITH_POINT.fullmatch(cell) and (decimal == "point" or "." not in cell)
+    ):
         digits, mark = _separate(cell)
         if not _GRAMMARS[decimal or "point"].fullmatch(digits):
             raise column.fault(index, _why_not(cell, decimal))
-        number = Number(float(digits.translate(_TO_PYTHON[decimal or "point"])), mark)
-    if not math.isfinite(number.value):
+        cell = digits.translate(_TO_PYTHON[decimal or "point"])
+    if not math.isfinite(value := float(cell)):
         raise column.fault(index, "is too large a number.")
-    return number
+    return value, mark
 
 
 def _why_not(text: str, decimal: DecimalMark | None) -> str:

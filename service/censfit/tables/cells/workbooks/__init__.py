@@ -12,11 +12,10 @@ from itertools import islice
 from zipfile import ZIP_DEFLATED, ZIP_STORED, ZipFile
 
 from censfit.errors import CensfitError
-from censfit.tables.cells.header import is_value
 from censfit.tables.cells.workbooks import ods, xls, xlsx
-from censfit.tables.cells.workbooks.sheet import Sheet, too_large
-from censfit.tables.grid import HEAD_ROWS, Cell, Grid, Row, Sizes, listed, quoted
-from censfit.tables.inquiry import Inquiry, refusal
+from censfit.tables.grid import HEAD_ROWS, Cell, Grid, Row, Sheet, Sizes, listed, quoted
+from censfit.tables.inquiry import Inquiry, refusal, too_large
+from censfit.tables.values.dates import is_value
 
 _MAX_PARTS = 10_000
 _LAST_ROW = 2**20
@@ -42,9 +41,8 @@ def _opening() -> Iterator[None]:
     except (CensfitError, MemoryError, KeyboardInterrupt, SystemExit, GeneratorExit):
         raise
     except BaseException as error:
-        raise refusal(
-            "The file is not a readable xlsx, xls or ods workbook. Save it again, without a password."
-        ) from error
+        detail = "The file is not a readable xlsx, xls or ods workbook. Save it again, without a password."
+        raise refusal(detail) from error
 
 
 def _unpack(body: bytes, max_bytes: int) -> dict[str, bytes]:
@@ -85,10 +83,8 @@ def _first_with_data(sheets: Sequence[Sheet], inquiry: Inquiry) -> Sheet:
     # A cover sheet often holds a lone date.
     first = max(counts, key=lambda sheet: min(counts[sheet], 2))
     if others := [quoted(sheet.name) for sheet, count in counts.items() if count and sheet != first]:
-        inquiry.warn(
-            "other_sheets",
-            f"Read sheet {quoted(first.name)}, not {listed(others)}. Give `sheet` to read another.",
-        )
+        read = f"Read sheet {quoted(first.name)}, not {listed(others)}."
+        inquiry.warn("other_sheets", f"{read} Give `sheet` to read another.")
     return first
 
 

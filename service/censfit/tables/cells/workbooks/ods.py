@@ -7,8 +7,8 @@ from io import BytesIO
 from itertools import repeat
 from xml.etree.ElementTree import Element, iterparse
 
-from censfit.tables.cells.workbooks.sheet import UNCALCULATED, Sheet, too_large
-from censfit.tables.grid import Sizes
+from censfit.tables.grid import UNCALCULATED, Sheet, Sizes
+from censfit.tables.inquiry import too_large
 
 _OFFICE, _STYLE, _TABLE, _TEXT = (
     f"{{urn:oasis:names:tc:opendocument:xmlns:{name}:1.0}}" for name in ("office", "style", "table", "text")

@@ -7,7 +7,7 @@ from typing import Any
 
 import xlrd
 
-from censfit.tables.cells.workbooks.sheet import Sheet
+from censfit.tables.grid import Sheet
 
 
 def sheets(body: bytes) -> list[Sheet]:

@@ -7,9 +7,8 @@ from zipfile import ZipFile
 
 from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
-from censfit.tables.cells.workbooks.sheet import UNCALCULATED, Sheet, too_large
-from censfit.tables.grid import HEAD_ROWS, Sizes
-from censfit.tables.inquiry import too_many_rows
+from censfit.tables.grid import HEAD_ROWS, UNCALCULATED, Sheet, Sizes
+from censfit.tables.inquiry import too_large, too_many_rows
 
 _CELL = rb"<(?:\w+:)?c"
 _REFERENCE = rb"""\sr\s*=\s*["']"""
