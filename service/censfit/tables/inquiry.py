@@ -51,8 +51,9 @@ class Inquiry:
         """The file will be refused, but the reading goes on, to find what else is open."""
         self._keep(self.questions, _question(detail, parameter, choices))
 
-    def doubt(self, detail: str, parameter: str, choices: Iterable[str] = ()) -> None:
-        self._keep(self.doubts, _question(detail, parameter, choices))
+    def doubt(self, detail: str, parameter: str, choices: Iterable[str], *, is_wrong: bool = False) -> None:
+        """Warn of a reading that is open, and refuse one that is shown to be wrong."""
+        self._keep(self.questions if is_wrong else self.doubts, _question(detail, parameter, choices))
 
     def warn(self, code: str, message: str) -> None:
         """Keep the first warning of each kind."""

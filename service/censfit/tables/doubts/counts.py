@@ -83,9 +83,8 @@ def named_counts(cast: Casting) -> None:
 
         def may_count(column: Candidate) -> bool:
             is_vague = column.meaning is Meaning.NUMBERING or (is_binned and _is_unnamed(column))
-            is_possible = column.meaning is Meaning.COUNT_OF_SOMETHING or (
-                is_vague and not column.counts_rows
-            )
+            is_vague &= not column.counts_rows
+            is_possible = is_vague or column.meaning is Meaning.COUNT_OF_SOMETHING
             return column.meaning in OUTCOME_COUNTS or (is_possible and not has_serials)
 
         if suspects := [column for column in unused if set(column.whole_numbers) - {1} and may_count(column)]:

@@ -36,14 +36,11 @@ _MANY_DIGITS = 5
 
 
 def joined_lines(cast: Casting) -> None:
-    table, first = cast.table, cast.columns[0].cells
-    if len(first) == 1 and not table.header_row and not table.columns[1:] and not cast.query.layout:
-        digits = len(re.sub(r"\D", "", first[0])) if isinstance(first[0], str) else 0
-        if digits >= _MANY_DIGITS:
-            detail = f"The whole file is one time, {quoted(first[0])}. {JOINED} If not, give `layout=list`."
-            (cast.inquiry.ask if digits >= 2 * _MANY_DIGITS else cast.inquiry.doubt)(
-                detail, "layout", ["list"]
-            )
+    cell, *others = (cell for column in cast.columns[:2] for cell in column.cells[:2])
+    digits = len(re.sub(r"\D", "", cell)) if isinstance(cell, str) else 0
+    if digits >= _MANY_DIGITS and not (others or cast.table.header_row or cast.query.layout):
+        detail = f"The whole file is one time, {quoted(cell)}. {JOINED} If it is one, give `layout=list`."
+        cast.inquiry.doubt(detail, "layout", ["list"], is_wrong=digits >= 2 * _MANY_DIGITS)
 
 
 def blank_row(cast: Casting) -> None:
@@ -94,9 +91,7 @@ def side_by_side(cast: Casting) -> None:
     apart = [column for column in columns if _holds_suspensions(column, failures)]
     # Alone, "Running hours" are everyone's. Beside "Failure hours" they are not.
     names = {column.hints.text: column for column in columns if column.has_amounts}
-    apart += [
-        c for text, c in names.items() if "running" in text and text.replace("running", "failure") in names
-    ]
+    apart += [names[n] for n in names if "running" in n and n.replace("running", "failure") in names]
     if not apart:
         return
     counted = failures if apart[0].meaning in (Meaning.SUSPENSION_COUNT, Meaning.CENSORED) else []
@@ -145,9 +140,8 @@ def sums(cast: Casting, bounds: list[Bounds]) -> None:
     has_labels = first.index == 0 and first not in cast.roles.values()
     unlabelled = [at for at, cell in enumerate(first.cells) if cell == ""] if has_labels else []
     for index, what in _summaries(times, column.row_numbers, unlabelled):
-        cast.inquiry.ask(
-            f"{column.cite(index)} is the {what} of the rows above. {IF_A_UNIT}", "layout", ["table"]
-        )
+        detail = f"{column.cite(index)} is the {what} of the rows above. {IF_A_UNIT}"
+        cast.inquiry.ask(detail, "layout", ["table"])
 
 
 def _summaries(times: list[float], rows: list[int], unlabelled: list[int]) -> Iterator[tuple[int, str]]:
@@ -161,11 +155,9 @@ def _summaries(times: list[float], rows: list[int], unlabelled: list[int]) -> It
         tolerance = _ROUNDING if index >= len(times) - 3 else 1e-9
         # Round numbers such as 100, 200, 300 add up by chance, so a gap alone needs more terms.
         least = 2 if index in labelless else 3
-        for first in {0, start}:
-            if index - first >= least and isclose(
-                times[index], before[index] - before[first], rel_tol=tolerance
-            ):
-                yield index, "sum"
+        totals = (before[index] - before[first] for first in (0, start) if index - first >= least)
+        if any(isclose(times[index], total, rel_tol=tolerance) for total in totals):
+            yield index, "sum"
         is_mean = index > 2 and isclose(times[index], before[index] / index, rel_tol=_ROUNDING)
         if is_mean and index >= len(times) - 3 and times[index] != times[index - 1]:
             yield index, "mean"

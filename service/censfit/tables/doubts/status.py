@@ -108,9 +108,8 @@ def _mode_for_none(column: Candidate) -> _Sign | None:
     numbers = set(column.whole_numbers)
     are_numbered = column.meaning is None and column.has_levels and max(numbers, default=inf) <= len(numbers)
     none = sorted(filter(suggests_running, column.codes - MISSING))
-    if none and (
-        are_numbered or (column.hints.failure_detail and not (column.has_numbers or column.has_dates))
-    ):
+    are_named = column.hints.failure_detail and not (column.has_numbers or column.has_dates)
+    if none and (are_numbered or are_named):
         said = f"Column {column.label} may hold modes of failure, with {quoted(none[0])} for none."
         return _Sign(said, False, ", with the codes in `censored_value` and `failed_value`")
     return None
@@ -145,10 +144,8 @@ def _sign_beside_ends(column: Candidate, cast: Casting) -> _Sign | None:
 
 def tied_at_the_end(cast: Casting, bounds: list[Bounds]) -> None:
     """Where no other times are alike, several at the greatest are likely run-outs that nothing marks."""
-    last = max(bounds)
-    others = [pair for pair in bounds if pair != last]
-    ties = len(bounds) - len(others)
-    if ties > 2 and len(set(others)) == len(others) > 3 and all(a == b for a, b in bounds):
+    ties = bounds.count(last := max(bounds))
+    if ties > 2 and len(set(bounds)) - 1 == len(bounds) - ties > 3 and all(a == b for a, b in bounds):
         detail = (
             f"The greatest time, {quoted(last[0])}, is in {ties} rows and no other repeats, so these may not "
             "have failed. If so, write + after it; if they did fail, give `status` as `none`."

@@ -53,14 +53,10 @@ def _drop_unused_rows(cast: Casting) -> None:
             for column in cast.columns:
                 column.cut(at)
             return
-        cells = (
-            [c.cells[at] for c in cast.columns if c.cells[at] != ""] if used[1:] and not filled[1:] else []
-        )
-        if (
-            len(cells) == 1
-            and " " in (text := as_text(cells[0]))
-            and not (text[0].isdigit() or is_value(text))
-        ):
+        if not used[1:] or filled[1:]:
+            continue
+        text, *others = [as_text(c.cells[at]) for c in cast.columns if c.cells[at] != ""] or [""]
+        if not others and " " in text and not text[0].isdigit() and not is_value(text):
             advice = 'Remove it, or begin it with "# " to make it a comment.'
             raise refusal(f"Row {numbers[at]} holds only the text {quoted(text)}. {advice}")
 
@@ -120,9 +116,8 @@ def _assign_count(cast: Casting) -> None:
     if named := cast.free(Meaning.COUNT):
         cast.take("count", named)
     elif unsure := [c for c in likely if c.counts_rows or c.name.casefold().startswith("w")]:
-        cast.contest(
-            "count", unsure, f"Column {unsure[0].label} {MAY_COUNT}. Give `count`: its name, or `none`."
-        )
+        cast.offer("count", unsure, MAY_COUNT, is_wrong=True)
+        cast.contested["count"] = unsure
     elif likely or query.failed_value or query.censored_value or "status" in cast.roles:
         cast.take("count", likely)
     elif failures and numeric[1:]:

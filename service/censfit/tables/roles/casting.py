@@ -73,12 +73,12 @@ class Casting:
         self.inquiry.ask(detail, role, _choices(role, columns))
 
     def doubt(self, role: str, columns: Sequence[Candidate], detail: str, *, is_wrong: bool = False) -> None:
-        """Refuse a reading that is wrong, and else warn. A parameter that the caller gave is not doubted."""
+        """A parameter that the caller gave is not doubted."""
         if not getattr(self.query, role):
-            (self.inquiry.ask if is_wrong else self.inquiry.doubt)(detail, role, _choices(role, columns))
+            self.inquiry.doubt(detail, role, _choices(role, columns), is_wrong=is_wrong)
 
     def offer(self, role: str, columns: Sequence[Candidate], sign: str, *, is_wrong: bool = False) -> None:
-        """The same, for a role that may also stay empty."""
+        """A doubt about a role that may also stay empty."""
         detail = f"Column {columns[0].label} {sign}. Give `{role}`: its name, or `none`."
         self.doubt(role, columns, detail, is_wrong=is_wrong)
 

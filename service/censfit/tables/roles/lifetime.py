@@ -14,9 +14,8 @@ def assign_lifetime(cast: Casting) -> None:
         _find(cast)
     elif given in ({"lower"}, {"upper"}):
         cast.take("lower", cast.free(Meaning.LOWER, Meaning.START))
-        cast.take(
-            "upper", cast.free(Meaning.UPPER, Meaning.END) or _partners(cast) or cast.free(Meaning.TIME)
-        )
+        uppers = cast.free(Meaning.UPPER, Meaning.END) or _partners(cast) or cast.free(Meaning.TIME)
+        cast.take("upper", uppers)
     elif given in ({"start"}, {"end"}):
         cast.take("start", cast.free(Meaning.START, Meaning.START_DATE))
         cast.take("end", cast.free(Meaning.END, Meaning.END_DATE))

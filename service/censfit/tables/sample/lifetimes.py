@@ -62,8 +62,9 @@ class Lifetimes:
         if role not in self.columns:
             return None
         values = read_numbers(self.columns[role], self.decimal)
-        wrong = (not value.is_integer() or not 0 <= value <= MAX_COUNT for value in values)
-        self.columns[role].refuse_any(wrong, f"is not a whole number from 0 to {MAX_COUNT:.0e}.")
+        wrong = {value for value in set(values) if not value.is_integer() or not 0 <= value <= MAX_COUNT}
+        cause = f"is not a whole number from 0 to {MAX_COUNT:.0e}."
+        self.columns[role].refuse_any(map(wrong.__contains__, values), cause)
         return list(map(int, values))
 
     def truncation(self, bounds: list[Bounds]) -> tuple[list[float | None] | None, list[float | None] | None]:
@@ -86,15 +87,12 @@ class Lifetimes:
             )
         if entries:
             late = (entry > (a if a > -inf else b) for entry, (a, b) in zip(entries, bounds, strict=True))
-            self.columns["entry"].refuse_any(
-                late, "is later than the row's time. It must be the age at entry."
-            )
+            cause = "is later than the row's time. It must be the age at entry."
+            self.columns["entry"].refuse_any(late, cause)
         if cutoffs:
             early = (a > cutoff or a == cutoff < b for cutoff, (a, b) in zip(cutoffs, bounds, strict=True))
-            column = self.columns.get("cutoff") or self.columns["entry"]
-            column.refuse_any(
-                early, "is a cutoff, the age by which the unit must have failed, and it had not."
-            )
+            cause = "is a cutoff, the age by which the unit must have failed, and it had not."
+            (self.columns.get("cutoff") or self.columns["entry"]).refuse_any(early, cause)
         # An entry of 0 means watched from new, unless the scale goes below 0.
         new = -inf if any(-inf < entry < 0 for entry in entries) else 0
         late_entries = [entry if entry > new else None for entry in entries]

@@ -41,18 +41,17 @@ def read_chart(columns: list[Kind], sizes: Kind | None, query: ParseQuery) -> tu
     found: list[tuple[Bounds, int, int]] = []
     for index, (size, row, first) in enumerate(zip(_counts(sizes), table, firsts, strict=True)):
         for column in (column for column, count in zip(returns[:first], row, strict=False) if count):
-            raise column.fault(index, "counts returns no later than the period of shipping. Move them on.")
+            cause = "counts returns no later than the period of shipping. Add them to the next period."
+            raise column.fault(index, cause)
         counts = row[first:]
         while by_age and counts[-1] is None:
             counts.pop()
-        if size is None or size < _total(counts):
-            raise sizes.fault(
-                index, f"must be the units shipped, no fewer than the {_total(counts)} returned."
-            )
-        rows = [((k - 1.0 or -inf, float(k)), count) for k, count in enumerate(counts, 1)]
-        for bounds, count in [*rows, ((float(len(counts)), inf), size - _total(counts))]:
-            if count and counts:
-                found.append((bounds, count, sizes.row_numbers[index]))
+        returned = _total(counts)
+        if size is None or size < returned:
+            raise sizes.fault(index, f"must be the units shipped, no fewer than the {returned} returned.")
+        parts = [((k - 1.0 or -inf, float(k)), count) for k, count in enumerate(counts, 1)]
+        parts += [((float(len(counts)), inf), size - returned)] if counts else []
+        found += [(bounds, count, sizes.row_numbers[index]) for bounds, count in parts if count]
     if not found:
         raise refusal("No shipment in the chart has been in service for a period.")
     return Units(*map(list, zip(*found, strict=True))), sizes, returns
@@ -64,9 +63,7 @@ def _total(counts: Sequence[int | None]) -> int:
 
 def _counts(column: Column) -> list[int | None]:
     counts = [whole_number(cell) for cell in column.cells]
-    spoilt = (
-        count is None and not is_missing(cell) for count, cell in zip(counts, column.cells, strict=True)
-    )
+    spoilt = (n is None and not is_missing(cell) for n, cell in zip(counts, column.cells, strict=True))
     column.refuse_any(spoilt, "is not a whole number of units.")
     return counts
 
@@ -116,9 +113,7 @@ def _by_dates(labels: Column, names: list[str], query: ParseQuery) -> list[int] 
     step = ticks[1] - ticks[0]
     for name, (earlier, later) in zip(names[1:], pairwise(ticks), strict=False):
         if step <= 0 or later - earlier != step:
-            raise refusal(
-                f"The periods of a Nevada chart must follow at equal steps, and {quoted(name)} does not."
-            )
+            raise refusal(f"The periods of a chart must follow at equal steps, and {quoted(name)} does not.")
     firsts = [(tick - ticks[0]) // step + 1 for tick in ticks[len(names) :]]
     if min(firsts) < 0:
         cause = "is more than a period before the first returns. Add the missing periods."

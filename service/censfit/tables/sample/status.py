@@ -34,9 +34,8 @@ def read_states(
         shown = _by_ends([codes[cell] for cell in column.cells], ends) if ends else None
         if shown == {}:
             return {}
-        if shown and all(
-            (states.get(c, s) is State.RUNNING) == (s is State.RUNNING) for c, s in shown.items()
-        ):
+        running = {code for code in states if states[code] is State.RUNNING}
+        if shown and all((c in running) == (shown[c] is State.RUNNING) for c in shown.keys() & states):
             states = shown | states
     if not states and present:
         raise refusal(

@@ -81,8 +81,8 @@ def holds_numbers(column: Column) -> bool:
 
 def read_covariate(column: Column, decimal: DecimalMark | None) -> CovariateColumn:
     # Among words, "none" is a level like any other.
-    gaps = (is_missing(cell) and as_text(cell).casefold() != "none" for cell in column.cells)
-    column.refuse_any(gaps, "gives no value. Fill it in, or remove the row.")
+    gaps = {cell for cell in column.distinct if is_missing(cell) and as_text(cell).casefold() != "none"}
+    column.refuse_any(map(gaps.__contains__, column.cells), "gives no value. Fill it in, or remove the row.")
     name = column.name or f"column_{column.label}"
     if not holds_numbers(column):
         levels = list(map(as_text, column.cells))

@@ -139,9 +139,8 @@ def meaning_of(name: str) -> Meaning | None:
         return None
     if len(rest) < len(whole) and (bound := _MEANINGS.get(" ".join(rest))) in _BOUNDS:
         return bound
-    if (whole and not rest) or _MEANINGS.get(
-        " ".join(word for word in whole if word not in UNITS)
-    ) is Meaning.TIME:
+    unitless = " ".join(word for word in whole if word not in UNITS)
+    if (whole and not rest) or _MEANINGS.get(unitless) is Meaning.TIME:
         return Meaning.TIME
     # Minitab's side-by-side samples are named Cens80, Cens100 and so on.
     stems = [word.rstrip("0123456789") for word in whole]

@@ -162,9 +162,7 @@ def read_number(column: Column, index: int, decimal: DecimalMark | None) -> tupl
     cell, mark = column.cells[index], ""
     if isinstance(cell, datetime):
         raise column.fault(index, "is a date, not a number. For dates, name the `start` and `end` columns.")
-    if isinstance(cell, str) and not (
-        _WITH_POINT.fullmatch(cell) and (decimal == "point" or "." not in cell)
-    ):
+    if isinstance(cell, str) and (not _WITH_POINT.fullmatch(cell) or ("." in cell and decimal != "point")):
         digits, mark = _separate(cell)
         if not _GRAMMARS[decimal or "point"].fullmatch(digits):
             raise column.fault(index, _why_not(cell, decimal))
