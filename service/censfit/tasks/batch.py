@@ -88,15 +88,13 @@ def batch(request: BatchRequest, limits: Limits) -> Plan:
 
 
 def _price(procedure: Procedure, group: _Group) -> Work:
-    work = price(procedure, group.samples)
-    return work._replace(
-        each=work.each + _WRITING_WORK + _WRITING_WORK_PER_QUANTITY * procedure.quantities.size
-    )
+    writing = _WRITING_WORK + _WRITING_WORK_PER_QUANTITY * procedure.quantities.size
+    return price(procedure, group.samples) + Work(np.full(len(group.samples), writing))
 
 
 def _together(prices: list[Work]) -> Work:
     shared = {design: cost for work in prices for design, cost in work.shared.items()}
-    return Work(np.array([work.each.sum() for work in prices]), shared)
+    return Work(np.array([work.each.sum() for work in prices]), sum(work.call for work in prices), shared)
 
 
 def _check_size(request: BatchRequest, limits: Limits) -> None:

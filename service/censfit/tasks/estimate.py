@@ -15,6 +15,8 @@ from censfit.tasks.procedures import read_procedure
 from censfit.tasks.protocol import Limits, Reply
 from censfit.tasks.samples import read_sample
 
+_READING_WORK = 4
+"""For each row of the body."""
 _FEWER_ROWS = "send fewer rows, by merging equal ones with `count` or grouping the times"
 
 
@@ -23,7 +25,8 @@ def estimate(request: EstimateRequest, limits: Limits) -> Reply:
         request.family.name, request.model_dump_json(exclude={"sample"}, exclude_defaults=True)
     )
     samples = admit(request.sample, procedure, limits)
-    check_cost(lambda own: price(own, samples).total, [procedure], limits, "/sample", _FEWER_ROWS)
+    reading = _READING_WORK * samples.width
+    check_cost(lambda own: reading + price(own, samples).total, [procedure], limits, "/sample", _FEWER_ROWS)
     [fit] = write_fits(analyse(samples, procedure, limits.max_work), samples, procedure)
     return Reply.of(fit, {outcome(fit): 1})
 

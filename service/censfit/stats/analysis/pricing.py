@@ -6,10 +6,12 @@ from censfit.stats.analysis.goodness_of_fit import distances_cost
 from censfit.stats.analysis.procedure import Procedure
 from censfit.stats.data.recensoring import replayed_rows
 from censfit.stats.data.samples import Samples
-from censfit.stats.intervals.method import MAX_REPLICATES, ROWS_OF_OVERHEAD, Work, by_method
+from censfit.stats.intervals.method import MAX_REPLICATES, ROWS_OF_OVERHEAD, Work, by_method, terms_a_row
 from censfit.stats.intervals.truncation_points import points_cost
 from censfit.stats.numerics.arrays import Array
 
+_IN_A_BATCH = 0.7
+"""A refit's share of the cost of a fit: it is neither screened nor written out."""
 _USUAL_REFIT_WORK = 3e7
 _FEWEST_DEFAULT_REFITS = 200
 
@@ -17,24 +19,18 @@ _FEWEST_DEFAULT_REFITS = 200
 def price(procedure: Procedure, samples: Samples) -> Work:
     """The fallback is counted as if it ran."""
     estimator, model = procedure.estimator, procedure.model
-    each = (estimator.rows(samples) + ROWS_OF_OVERHEAD) * estimator.cost(samples, model)
-    each = each + 5 * procedure.quantities.cost
-    shared, shares = dict[object, float](), np.zeros(len(samples))
+    work = Work.of_fits(estimator.rows(samples), terms_a_row(samples) * estimator.cost(samples, model))
+    work += Work(np.full(len(samples), 5 * procedure.quantities.cost))
     methods = procedure.foreseen_methods(samples)
     if np.count_nonzero(refitted := procedure.needs_refits(methods)):
         count, cost = refit_plan(procedure, samples, methods)
-        each += refitted * count * cost
+        work += Work(refitted * count * cost)
     for method, index in by_method(methods):
-        work = method.cost(procedure, samples if len(index) == len(samples) else samples.take(index))
-        each[index] += work.each
-        shares[index] += work.shares
-        shared |= work.shared
+        own = samples if len(index) == len(samples) else samples.take(index)
+        work += method.cost(procedure, own).placed(index, len(samples))
     if model.unknown_points and procedure.interval != "none":
-        each += points_cost(procedure, samples)
-    if procedure.second_choice is not None:
-        second = price(procedure.second_choice, samples)
-        return Work(each + second.each, shared | second.shared, shares + second.shares)
-    return Work(each, shared, shares)
+        work += points_cost(procedure, samples)
+    return work if procedure.second_choice is None else work + price(procedure.second_choice, samples)
 
 
 def refit_plan(procedure: Procedure, samples: Samples, methods: Array) -> tuple[Array, Array]:
@@ -52,7 +48,7 @@ def refit_plan(procedure: Procedure, samples: Samples, methods: Array) -> tuple[
         fits[index] = method.fits_per_replicate(procedure, samples.take(index))
     rows = np.maximum(replayed_rows(samples), estimator.rows(samples))
     fitting = fits * (rows + ROWS_OF_OVERHEAD) * per_row
-    cost = fitting + 5 * procedure.quantities.cost
+    cost = _IN_A_BATCH * terms_a_row(samples) * fitting + 5 * procedure.quantities.cost
     if procedure.replicates:
         return np.full(len(samples), procedure.replicates), cost
     usual = estimator.usual_refits

@@ -10,9 +10,9 @@ from censfit.stats.data.samples import Samples
 from censfit.stats.intervals.extreme_error import ANGLES, add_points, ellipse
 from censfit.stats.intervals.likelihood_region import Region, deviates_of, open_unless_settled
 from censfit.stats.intervals.limit_regions import SHORT_PATIENCE, reach_of_limits
-from censfit.stats.intervals.method import ROWS_OF_OVERHEAD, Bounds, Fitted, Question, SurfaceMethod, Work
+from censfit.stats.intervals.method import ROWS_OF_A_CALL, ROWS_OF_OVERHEAD, Bounds, Fitted, Question, SurfaceMethod, Work, terms_a_row
 from censfit.stats.intervals.profile_search import PATIENCE, Extreme
-from censfit.stats.intervals.truncation_points import PointInterval, points_cost
+from censfit.stats.intervals.truncation_points import PointInterval
 from censfit.stats.laws.model import RIGHT, Model
 from censfit.stats.laws.remarks import Remark
 from censfit.stats.likelihood.estimates import Estimates
@@ -21,8 +21,8 @@ from censfit.stats.likelihood.quantities import Parameter, Quantity
 from censfit.stats.likelihood.surfaces import Function, Peak
 from censfit.stats.numerics.arrays import Array
 
-_COST = 3.0
-"""Of one bound, in fits by the general solver."""
+_STEERING = 12.0
+"""What the search adds to the cost of a row in a fit, whatever the model."""
 
 
 class LikelihoodRatio(SurfaceMethod):
@@ -36,13 +36,14 @@ class LikelihoodRatio(SurfaceMethod):
 
     def cost(self, question: Question, samples: Samples) -> Work:
         model, quantities = question.model, question.quantities
-        fit = (compressed_rows(samples, RIGHT in model.points) + ROWS_OF_OVERHEAD) * max(
-            question.mle.cost(samples, model), 4
-        )
-        bound = _COST * fit + 50 * quantities.cost / quantities.size
+        per_row = terms_a_row(samples) * question.mle.cost(samples, model) + _STEERING
+        rows = compressed_rows(samples, RIGHT in model.points) + ROWS_OF_OVERHEAD
+        bound = per_row * rows / 3 + 50 * quantities.cost / quantities.size
         again = len(ANGLES) * len(model.unknown_points) * (quantities.size - len(model.free))
         each = bound * (quantities.size + again) * len(question.probabilities)
-        return Work(each + (again > 0) * points_cost(question, samples), {})
+        # All bounds are searched at once, but each kind of quantity makes its own calls.
+        calls = (3 + len(quantities.kinds)) * (1 + len(model.unknown_points))
+        return Work(each, calls * ROWS_OF_A_CALL * per_row)
 
     def bounds(self, question: Question, fitted: Fitted) -> Bounds:
         model, found = question.model, fitted.estimates.found

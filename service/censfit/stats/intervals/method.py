@@ -4,7 +4,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Iterator, Sequence
 from dataclasses import KW_ONLY, dataclass, field
 from functools import cached_property
-from typing import ClassVar, Literal, NamedTuple
+from typing import ClassVar, Literal
 
 import numpy as np
 
@@ -23,7 +23,9 @@ Sides = Literal["two", "lower", "upper"]
 DEFAULT_SEED = 0
 MAX_REPLICATES = 100_000
 ROWS_OF_OVERHEAD = 20
-"""What a fit costs whatever its size."""
+"""What one more sample of a batch costs whatever its size."""
+ROWS_OF_A_CALL = 1500
+"""What a batch costs whatever its size: each of a search's steps makes the same calls to NumPy."""
 
 SIMULATED = "simulated"
 """The form of bounds that depend on the seed without any refits of the sample."""
@@ -106,18 +108,40 @@ class Bounds(Batch):
         return cls(ends.swapaxes(0, 1), np.full(ends.shape[1], form, object), warnings or {})
 
 
-class Work(NamedTuple):
-    """In rows of a Weibull fit."""
+@dataclass(frozen=True)
+class Work:
+    """In units of about 100 ns, the time of one row of a Weibull fit."""
 
     each: Array
-    shared: dict[object, float]
+    call: float = 0.0
+    """Paid once by a batch, however few samples it has."""
+    shared: dict[object, float] = field(default_factory=dict)
     """For the simulation of each design, paid once however many samples have it."""
     shares: Array | float = 0.0
     """The same, divided among those samples."""
 
+    @classmethod
+    def of_fits(cls, rows: Array, per_row: float) -> "Work":
+        return cls((rows + ROWS_OF_OVERHEAD) * per_row, ROWS_OF_A_CALL * per_row)
+
+    def __add__(self, other: "Work") -> "Work":
+        shared = self.shared | other.shared
+        return Work(self.each + other.each, self.call + other.call, shared, self.shares + other.shares)
+
+    def placed(self, index: Array, size: int) -> "Work":
+        """As the work of the samples at `index`, in a batch of `size`."""
+        each, shares = np.zeros((2, size))
+        each[index], shares[index] = self.each, self.shares
+        return Work(each, self.call, self.shared, shares)
+
     @property
     def total(self) -> float:
-        return float(self.each.sum()) + sum(self.shared.values())
+        return float(self.each.sum()) + self.call + sum(self.shared.values())
+
+
+def terms_a_row(samples: Samples) -> int:
+    """An entry adds a term of its own to the likelihood."""
+    return 1 + samples.has_entry
 
 
 @dataclass(frozen=True)
@@ -137,7 +161,7 @@ class IntervalMethod(ABC):
 
     def cost(self, question: Question, samples: Samples) -> Work:
         """Beyond the fit, its covariance and any refits."""
-        return Work(np.zeros(len(samples)), {})
+        return Work(np.zeros(len(samples)))
 
     @abstractmethod
     def bounds(self, question: Question, fitted: Fitted) -> Bounds: ...

@@ -53,12 +53,10 @@ class ModifiedRoot(LikelihoodRatio):
         return self.objection(question) is None
 
     def cost(self, question: Question, samples: Samples) -> Work:
-        each = super().cost(question, samples).each
         rows = 13 * np.minimum(1 + (samples.scheme not in ("complete", "type_i")) * samples.filled_rows, 64)
         bounds = question.quantities.size * len(question.probabilities)
-        return Work(
-            1.5 * each + 2 * bounds * (rows + ROWS_OF_OVERHEAD) * question.model.family.kernel.cost, {}
-        )
+        correction = 2 * bounds * (rows + ROWS_OF_OVERHEAD) * question.model.family.kernel.cost
+        return super().cost(question, samples) + Work(correction)
 
     def prepared(self, peak: Peak, samples: Samples) -> Peak:
         law = peak.surface.law(peak.theta)

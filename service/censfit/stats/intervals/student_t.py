@@ -33,7 +33,7 @@ class StudentT(IntervalMethod):
         return "Student's bounds need mle on a complete normal or lognormal sample."
 
     def cost(self, question: Question, samples: Samples) -> Work:
-        return Work(np.full(len(samples), _LATTICE_POINTS * question.quantities.cost / 4), {})
+        return Work(np.full(len(samples), _LATTICE_POINTS * question.quantities.cost / 4))
 
     def bounds(self, question: Question, fitted: Fitted) -> Bounds:
         model, values, units = question.model, fitted.estimates.values, fitted.samples.units

@@ -11,7 +11,7 @@ from censfit.stats.estimators.weibull3.mps import LocationSpacing
 from censfit.stats.intervals.extreme_error import add_points
 from censfit.stats.intervals.likelihood_ratio import LikelihoodRatio
 from censfit.stats.intervals.likelihood_region import Region
-from censfit.stats.intervals.method import Bounds, Fitted, IntervalMethod, Question, Work
+from censfit.stats.intervals.method import ROWS_OF_A_CALL, Bounds, Fitted, IntervalMethod, Question, Work
 from censfit.stats.intervals.profile_search import Extreme
 from censfit.stats.intervals.threshold_reliability import from_hazard_root, hazard_root
 from censfit.stats.laws.model import Model
@@ -24,8 +24,6 @@ from censfit.stats.likelihood.threshold_thinning import WHOLE_ROWS
 from censfit.stats.numerics.arrays import Array
 
 _LEAST_POWER = 0.25
-_CALL_COST = 4e5
-"""Of the searches, however few samples they serve."""
 _BOUND_COST = 40.0
 """Of one bound, for each row."""
 _ROWS_OF_OVERHEAD = 100
@@ -50,7 +48,7 @@ class ThresholdProfile(IntervalMethod):
         effort = 1 if samples.is_right_censored and not question.model.points else 3
         bound = effort * _BOUND_COST * (np.minimum(rows, WHOLE_ROWS) + _ROWS_OF_OVERHEAD)
         each = 10 * rows + (bound * quantities.size + 100 * quantities.cost) * len(question.probabilities)
-        return Work(each, {(self, effort): effort * _CALL_COST})
+        return Work(each, effort * _BOUND_COST * ROWS_OF_A_CALL)
 
     def bounds(self, question: Question, fitted: Fitted) -> Bounds:
         samples, values, probabilities = fitted.samples, fitted.estimates.values, question.probabilities

@@ -12,13 +12,13 @@ from scipy.optimize.elementwise import find_root
 from scipy.special import ndtri
 
 from censfit.stats.data.samples import Samples
-from censfit.stats.intervals.method import ROWS_OF_OVERHEAD, Fitted, Question
+from censfit.stats.intervals.method import Fitted, Question, Work
 from censfit.stats.laws.model import LEFT
 from censfit.stats.likelihood import unknown_points
 from censfit.stats.likelihood.estimates import Estimates
 from censfit.stats.numerics.arrays import Array
 
-_COST = 15.0
+_COST = 5.0
 """Of one point's interval, in fits."""
 _FAR_BELOW = 1e4
 """Stands for the fall of the profile where the likelihood is 0."""
@@ -33,9 +33,9 @@ class PointInterval(NamedTuple):
     """(samples, falls): the point where the profile has fallen by each of the other amounts asked for."""
 
 
-def points_cost(question: Question, samples: Samples) -> Array:
-    fit = (samples.filled_rows + ROWS_OF_OVERHEAD) * question.mle.cost(samples, question.model)
-    return _COST * len(question.model.unknown_points) * fit
+def points_cost(question: Question, samples: Samples) -> Work:
+    fits = _COST * len(question.model.unknown_points)
+    return Work.of_fits(samples.filled_rows, fits * question.mle.cost(samples, question.model))
 
 
 def point_interval(

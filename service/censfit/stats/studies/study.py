@@ -50,8 +50,8 @@ class Study:
         for position, contender in enumerate(self.contenders):
             work = price(contender.procedure, typical)
             each += work.each + self.mise * mise.cost(contender.procedure.model.family.kernel.cost, true_cost)
-            shared[position] = sum(work.shared.values())
-        return Work(each, shared)
+            shared[position] = work.call + sum(work.shared.values())
+        return Work(each, shared=shared)
 
     @quietly
     def run(self, start: int, stop: int) -> list[Tally]:

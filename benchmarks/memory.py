@@ -1,0 +1,122 @@
+"""Peak memory of a fresh process for each of the largest requests: python -m benchmarks.memory [pattern]
+
+Linux only. Fails if one takes over 700 MB, or is refused.
+"""
+
+import pickle
+import re
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Callable
+from functools import partial
+from io import BytesIO
+from pathlib import Path
+
+from benchmarks.workloads import PREDICT, Json, answer, encoded, modes, regression, sample, study
+
+MOST_MB = 700
+ROWS = 1_000_000
+
+
+def fit(kind: str, /, **fields: object) -> Json:
+    return {"sample": sample(kind, ROWS), **fields}
+
+
+def batch(samples: int, rows: int, **fields: object) -> Json:
+    drawn = [sample("right_censored", rows, seed) for seed in range(samples)]
+    return {"model": "weibull", "samples": drawn, **fields}
+
+
+def simulation() -> Json:
+    body = study("weibull", ROWS, 9) | {"design": {"scheme": "complete", "n": ROWS}}
+    return {name: value for name, value in body.items() if name != "estimators"}
+
+
+def table(rows: int) -> list[tuple[object, ...]]:
+    seen = sample("entry", rows)
+    states = ("failed" if failed else "running" for failed in seen["failed"])
+    cells = zip(range(10**6, 10**6 + rows), seen["time"], states, seen["entry"], strict=True)
+    return [("serial", "hours", "status", "entry"), *cells]
+
+
+def csv() -> bytes:
+    return "\n".join(",".join(map(str, row)) for row in table(ROWS)).encode()
+
+
+def xlsx() -> bytes:
+    """Unpacked, it is nearly as large as a body may be."""
+    from openpyxl import Workbook
+
+    book, file = Workbook(write_only=True), BytesIO()
+    sheet = book.create_sheet()
+    for row in table(340_000):
+        sheet.append(row)
+    book.save(file)
+    return file.getvalue()
+
+
+_MANY_TIMES = {"predict": {"times": list(range(1, 391))}}
+_TESTED = {"goodness_of_fit": True, "replicates": 20}
+_inspected = partial(fit, "interval_entry")
+_suspended = partial(fit, "entry", model="weibull")
+
+CASES: dict[str, tuple[str, Callable[[], Json | bytes]]] = {
+    "burr12": ("/v1/estimate/burr12", partial(_inspected, **PREDICT)),
+    "gamma": ("/v1/estimate/gamma", partial(_inspected, **PREDICT)),
+    "weibull3": ("/v1/estimate/weibull3", partial(_inspected, **PREDICT)),
+    "likelihood ratio": ("/v1/estimate/weibull", partial(_inspected, interval="likelihood_ratio")),
+    "comparison": ("/v1/compare", _inspected),
+    "goodness of fit": ("/v1/estimate/weibull", partial(fit, "entry", **_TESTED)),
+    "goodness of fit, inspected": ("/v1/estimate/weibull", partial(fit, "interval", **_TESTED)),
+    "Kaplan-Meier": ("/v1/nonparametric", partial(fit, "complete")),
+    "Turnbull": ("/v1/nonparametric", _inspected),
+    "probability plot": ("/v1/plot", partial(_inspected, model="weibull")),
+    "survival plot": ("/v1/plot", partial(_suspended, kind="survival")),
+    "batch of long samples": ("/v1/batch", partial(batch, 10_000, 100, **PREDICT)),
+    "batch of long answers": ("/v1/batch", partial(batch, 10_000, 10, interval="wald", **_MANY_TIMES)),
+    "simulation": ("/v1/simulate", simulation),
+    "study": ("/v1/study", partial(study, "weibull", 10, ROWS, interval="none", predict={"times": [*range(1, 8)]})),
+    "regression": ("/v1/regression", lambda: {"model": "weibull", **regression("right_censored", ROWS, 15)}),
+    "modes": ("/v1/modes", lambda: {"model": "weibull", **modes(ROWS, 100)}),
+    "mixture": ("/v1/mixture", partial(fit, "right_censored", model="weibull", kind="defective")),
+    "forecast": ("/v1/forecast", partial(fit, "right_censored", model="weibull", horizons=[10, 20, 30])),
+    "CSV": ("/v1/samples/parse", csv),
+    "xlsx": ("/v1/samples/parse", xlsx),
+}
+
+
+def serve(path: str, file: str) -> None:
+    """In the fresh process. Unlike `ru_maxrss`, VmHWM does not inherit the parent's peak."""
+    start = time.process_time()
+    pickle.dumps(answer(path, Path(file).read_bytes()))
+    [peak] = re.findall(r"VmHWM:\s*(\d+)", Path("/proc/self/status").read_text())
+    print(round(int(peak) * 1024 / 1e6), f"{time.process_time() - start:.1f}")
+
+
+def measure(path: str, body: Json | bytes) -> tuple[float, str]:
+    """Megabytes and CPU seconds, or infinity and the error."""
+    with tempfile.NamedTemporaryFile() as file:
+        Path(file.name).write_bytes(body if isinstance(body, bytes) else encoded(body))
+        code = f"from benchmarks.memory import serve; serve({path!r}, {file.name!r})"
+        done = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=False)
+    if done.returncode:
+        return float("inf"), done.stderr.strip().rpartition("\n")[2]
+    peak, seconds = done.stdout.split()
+    return float(peak), seconds
+
+
+def main(pattern: str = "") -> None:
+    print("| request | peak MB | CPU seconds |\n|---|---|---|")
+    highest = 0.0
+    for name, (path, body) in CASES.items():
+        if re.search(pattern, name):
+            peak, seconds = measure(path, body())
+            print(f"| {name} | {peak:.0f} | {seconds} |", flush=True)
+            highest = max(highest, peak)
+    sys.exit(highest > MOST_MB)
+
+
+if __name__ == "__main__":
+    main(*sys.argv[1:])

@@ -1,0 +1,144 @@
+"""CPU time against price, for whole requests: python -m benchmarks.prices [words of the cases to run]
+
+Fails if a unit of work is not within a factor of 4 of 100 ns, or if a default request is slow.
+"""
+
+import json
+import sys
+import time
+from collections import defaultdict
+from collections.abc import Iterator
+from functools import partial
+from itertools import product
+from statistics import median
+from typing import NamedTuple
+
+from benchmarks.common import print_table
+from benchmarks.workloads import PREDICT, TRUNCATED, Case, answer, encoded, modes, regression, sample, study
+from censfit.stats.laws.families import FAMILIES
+from censfit.tasks.protocol import PRICE_LISTENER
+
+UNIT_NS, FACTOR = 100, 4
+SHORTEST = 0.02
+"""Seconds. A quicker request is mostly an overhead that is not priced. It is judged only if priced far higher."""
+LONGEST_DEFAULT = 2.0
+
+_KINDS = ("complete", "type_i", "type_ii", "progressive", "right_censored", "entry", "cutoff", "interval")
+_UNLIKE_MODELS = ("weibull", "lognormal", "gamma", "burr12", "weibull3")
+_DEFAULTS = "default fits"
+
+
+class Timing(NamedTuple):
+    case: Case
+    seconds: float
+    price: float
+    cut_short: bool
+    """Whether a fit found no estimate, and so had nothing to bound."""
+
+    @property
+    def is_judged(self) -> bool:
+        return self.seconds > SHORTEST or (self.price * UNIT_NS / FACTOR > 1e9 * SHORTEST and not self.cut_short)
+
+    @property
+    def ns(self) -> float:
+        return 1e9 * self.seconds / self.price
+
+
+def fit(group: str, model: str, kind: str, rows: int, note: str = "", law: str = "weibull", **fields: object) -> Case:
+    name = f"{model} {kind} {rows} {note}".strip()
+    return Case(group, name, f"/v1/estimate/{model}", {"sample": sample(kind, rows, law=law), **fields})
+
+
+def default_fits() -> Iterator[Case]:
+    for model in FAMILIES:
+        for kind, rows in [*product(_KINDS, (30, 5000)), ("triangle", 78)]:
+            if model in _UNLIKE_MODELS or kind in ("type_ii", "entry", "interval"):
+                yield fit(_DEFAULTS, model, kind, rows, **PREDICT)
+    for model, (name, fields), rows in product(_UNLIKE_MODELS, TRUNCATED.items(), (30, 2000)):
+        if (model, name) != ("weibull3", "unknown_both"):
+            yield fit(_DEFAULTS, model, "truncated", rows, name, **fields, **PREDICT)
+            if name.endswith("both"):
+                yield fit(_DEFAULTS, model, "truncated", rows, f"{name} flat", "flat", **fields, **PREDICT)
+
+
+def options() -> Iterator[Case]:
+    for model, kind in product(_UNLIKE_MODELS, ("right_censored", "entry", "interval")):
+        yield fit("wald", model, kind, 50_000, interval="wald")
+        if model != "weibull3":
+            yield fit("likelihood_ratio", model, kind, 1000, interval="likelihood_ratio")
+            # A sample without an estimate is not refitted.
+            refit = partial(fit, model=model, kind=kind, rows=100, law="burr12", replicates=200)
+            yield refit("bootstrap", interval="bootstrap")
+            yield refit("goodness of fit", interval="none", goodness_of_fit=True)
+    for model in ("weibull", "weibull3"):
+        for method, rows in product(FAMILIES[model].methods[1:], (30, 300)):
+            truncated = method.startswith("mmle")
+            fields = {"fixed": {"shape": 2}} if method == "amle" else {"truncation": "left"} if truncated else {}
+            kind = "truncated" if truncated else "complete"
+            yield fit("other methods", model, kind, rows, method, method=method, replicates=200, **fields)
+
+
+def routes() -> Iterator[Case]:
+    for model, interval in product(("weibull", "lognormal", "gamma"), ("auto", "wald")):
+        samples = [sample("right_censored", 20, seed) for seed in range(200)]
+        body = {"model": model, "samples": samples, "interval": interval}
+        yield Case("batch, study", f"batch {model} {interval}", "/v1/batch", body)
+        body = study(model, 30, 300 if interval == "auto" else 3000, interval=interval)
+        yield Case("batch, study", f"study {model} {interval}", "/v1/study", body)
+    for kind, rows in product(("right_censored", "entry", "interval"), (200, 20_000)):
+        name, seen = f"{kind} {rows}", {"sample": sample(kind, rows)}
+        yield Case("comparison", name, "/v1/compare", seen)
+        yield Case("nonparametric", name, "/v1/nonparametric", seen)
+        for model in ("weibull", "lognormal"):
+            for covariates in (1, 8):
+                body = {"model": model, **regression(kind, rows, covariates)}
+                yield Case("regression", f"{model} {name} × {covariates}", "/v1/regression", body)
+        yield Case("forecast", name, "/v1/forecast", {"model": "weibull", "horizons": [10, 20], **seen})
+        for mixture, law in (("defective", "defective"), ("two", "weibull")):
+            body = {"model": "weibull", "kind": mixture, "sample": sample(kind, rows // 2, law=law)}
+            yield Case("mixture", f"{mixture} {kind} {rows // 2}", "/v1/mixture", body)
+    for model, rows, count in product(("weibull", "lognormal"), (200, 20_000), (2, 8)):
+        yield Case("modes", f"{model} {rows} × {count}", "/v1/modes", {"model": model, **modes(rows, count)})
+
+
+def timed(case: Case) -> Timing:
+    body, prices = encoded(case.body), list[float]()
+    token, start = PRICE_LISTENER.set(prices.append), time.process_time()
+    written = answer(case.path, body)
+    seconds = time.process_time() - start
+    PRICE_LISTENER.reset(token)
+    return Timing(case, seconds, max(prices), json.loads(written).get("status") == "no_estimate")
+
+
+def cases(words: list[str]) -> Iterator[Case]:
+    for case in (*default_fits(), *options(), *routes()):
+        if all(word in f"{case.group} {case.name}" for word in words):
+            yield case
+
+
+def main() -> None:
+    timings = [timed(case) for case in cases(sys.argv[1:])]
+    priced = [one for one in timings if one.is_judged]
+    groups = defaultdict(list)
+    for one in sorted(priced, key=lambda one: one.ns):
+        groups[one.case.group].append(one)
+    print_table(
+        ["requests", "cases", "median ns a unit", "least", "most"],
+        (
+            [group, len(own), f"{median(one.ns for one in own):.0f}"]
+            + [f"{one.ns:.0f} ({one.case.name})" for one in (own[0], own[-1])]
+            for group, own in sorted(groups.items())
+        ),
+    )
+    close = sum(UNIT_NS / 2 <= one.ns <= UNIT_NS * 2 for one in priced)
+    print(f"\n{close} of {len(priced)} are within a factor of 2 of {UNIT_NS} ns.")
+    mispriced = [one for one in priced if not UNIT_NS / FACTOR <= one.ns <= UNIT_NS * FACTOR]
+    slow = [one for one in timings if one.case.group == _DEFAULTS and one.seconds > LONGEST_DEFAULT]
+    for fault, own in (("Mispriced", mispriced), ("Slow", slow)):
+        for one in own:
+            print(f"{fault}: {one.case.group}, {one.case.name}: {one.seconds:.2f} s, {one.ns:.0f} ns a unit")
+    sys.exit(bool(mispriced or slow))
+
+
+if __name__ == "__main__":
+    main()
