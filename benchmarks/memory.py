@@ -34,6 +34,11 @@ def simulation() -> Json:
     return {name: value for name, value in body.items() if name != "estimators"}
 
 
+def levels() -> Json:
+    lots = [f"lot {row % 5}" for row in range(ROWS)]
+    return fit("interval_entry", model="weibull", covariates=[{"name": "lot", "values": lots}])
+
+
 def table(rows: int) -> list[tuple[object, ...]]:
     seen = sample("entry", rows)
     states = ("failed" if failed else "running" for failed in seen["failed"])
@@ -57,7 +62,7 @@ def xlsx() -> bytes:
     return file.getvalue()
 
 
-_MANY_TIMES = {"predict": {"times": list(range(1, 391))}}
+_MANY_TIMES = {"predict": {"times": list(range(1, 151))}}
 _TESTED = {"goodness_of_fit": True, "replicates": 20}
 _inspected = partial(fit, "interval_entry")
 _suspended = partial(fit, "entry", model="weibull")
@@ -77,9 +82,17 @@ CASES: dict[str, tuple[str, Callable[[], Json | bytes]]] = {
     "batch of long samples": ("/v1/batch", partial(batch, 10_000, 100, **PREDICT)),
     "batch of long answers": ("/v1/batch", partial(batch, 10_000, 10, interval="wald", **_MANY_TIMES)),
     "simulation": ("/v1/simulate", simulation),
-    "study": ("/v1/study", partial(study, "weibull", 10, ROWS, interval="none", predict={"times": [*range(1, 8)]})),
-    "regression": ("/v1/regression", lambda: {"model": "weibull", **regression("right_censored", ROWS, 15)}),
-    "modes": ("/v1/modes", lambda: {"model": "weibull", **modes(ROWS, 100)}),
+    "study": (
+        "/v1/study",
+        partial(study, "weibull", 10, ROWS, interval="none", predict={"times": [*range(1, 8)]}),
+    ),
+    "regression": ("/v1/regression", lambda: {"model": "weibull", **regression("right_censored", ROWS, 4)}),
+    "regression on levels": ("/v1/regression", levels),
+    "many modes": (
+        "/v1/modes",
+        lambda: {"model": "weibull", **modes(3 * ROWS // 100, 100), "interval": "wald"},
+    ),
+    "modes": ("/v1/modes", lambda: {"model": "weibull", **modes(ROWS, 3)}),
     "mixture": ("/v1/mixture", partial(fit, "right_censored", model="weibull", kind="defective")),
     "forecast": ("/v1/forecast", partial(fit, "right_censored", model="weibull", horizons=[10, 20, 30])),
     "CSV": ("/v1/samples/parse", csv),

@@ -33,18 +33,22 @@ class Timing(NamedTuple):
     seconds: float
     price: float
     cut_short: bool
-    """Whether a fit found no estimate, and so had nothing to bound."""
+    """Whether a fit found no estimate, and so had nothing to bound. Its price is then only a ceiling."""
 
     @property
     def is_judged(self) -> bool:
-        return self.seconds > SHORTEST or (self.price * UNIT_NS / FACTOR > 1e9 * SHORTEST and not self.cut_short)
+        if self.cut_short and self.ns < UNIT_NS:
+            return False
+        return max(self.seconds, self.price * UNIT_NS / FACTOR / 1e9) > SHORTEST
 
     @property
     def ns(self) -> float:
         return 1e9 * self.seconds / self.price
 
 
-def fit(group: str, model: str, kind: str, rows: int, note: str = "", law: str = "weibull", **fields: object) -> Case:
+def fit(
+    group: str, model: str, kind: str, rows: int, note: str = "", law: str = "weibull", **fields: object
+) -> Case:
     name = f"{model} {kind} {rows} {note}".strip()
     return Case(group, name, f"/v1/estimate/{model}", {"sample": sample(kind, rows, law=law), **fields})
 
@@ -73,7 +77,9 @@ def options() -> Iterator[Case]:
     for model in ("weibull", "weibull3"):
         for method, rows in product(FAMILIES[model].methods[1:], (30, 300)):
             truncated = method.startswith("mmle")
-            fields = {"fixed": {"shape": 2}} if method == "amle" else {"truncation": "left"} if truncated else {}
+            fields = (
+                {"fixed": {"shape": 2}} if method == "amle" else {"truncation": "left"} if truncated else {}
+            )
             kind = "truncated" if truncated else "complete"
             yield fit("other methods", model, kind, rows, method, method=method, replicates=200, **fields)
 
@@ -107,7 +113,10 @@ def timed(case: Case) -> Timing:
     written = answer(case.path, body)
     seconds = time.process_time() - start
     PRICE_LISTENER.reset(token)
-    return Timing(case, seconds, max(prices), json.loads(written).get("status") == "no_estimate")
+    fields = json.loads(written)
+    return Timing(
+        case, seconds, max(prices), fields.get("status") == "no_estimate" and not fields.get("interval")
+    )
 
 
 def cases(words: list[str]) -> Iterator[Case]:

@@ -59,9 +59,17 @@ def sample(kind: str, rows: int, seed: int = 0, law: str = "weibull") -> Json:
     if kind == "type_ii":
         return {"scheme": kind, "failures": np.sort(life)[: rows * 3 // 4].tolist(), "n": rows}
     if kind == "progressive":
-        return {"scheme": kind, "failures": np.sort(life).tolist(), "removed": rng.integers(2, size=rows).tolist()}
+        return {
+            "scheme": kind,
+            "failures": np.sort(life).tolist(),
+            "removed": rng.integers(2, size=rows).tolist(),
+        }
     if kind in ("right_censored", "entry"):
-        seen = {"scheme": "right_censored", "time": np.minimum(life, age).tolist(), "failed": (life <= age).tolist()}
+        seen = {
+            "scheme": "right_censored",
+            "time": np.minimum(life, age).tolist(),
+            "failed": (life <= age).tolist(),
+        }
         return seen | ({"entry": _entries(np.minimum(life, age), rng)} if kind == "entry" else {})
     if kind == "cutoff":
         cutoff = rng.uniform(60, 300, len(pool)).round(5)
@@ -71,7 +79,10 @@ def sample(kind: str, rows: int, seed: int = 0, law: str = "weibull") -> Json:
         return _triangle(rng)
     gap = rng.uniform(10, 40, rows)
     lower = np.minimum(life, age) // gap * gap
-    upper = [end if failed else None for end, failed in zip((lower + gap).round(4).tolist(), life <= age, strict=True)]
+    upper = [
+        end if failed else None
+        for end, failed in zip((lower + gap).round(4).tolist(), life <= age, strict=True)
+    ]
     lower = np.maximum(lower, 1).round(4)
     inspected = {"scheme": "interval", "lower": lower.tolist(), "upper": upper}
     if kind == "interval_entry":

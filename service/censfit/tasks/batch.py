@@ -23,7 +23,7 @@ from censfit.tasks.budget import check_cost, check_second_round
 from censfit.tasks.estimate import admit
 from censfit.tasks.fits import outcome, refused_fit, write_fits
 from censfit.tasks.procedures import read_procedure
-from censfit.tasks.protocol import BLOCK_WORK, Limits, Outcome, Plan, Reply, cut
+from censfit.tasks.protocol import BLOCK_WORK, Limits, Outcome, Plan, Reply, cut, json_array
 from censfit.tasks.samples import row_count
 
 Written = list[tuple[int, bytes, Outcome]]
@@ -140,5 +140,5 @@ def _finish(procedure: Procedure, limits: Limits, earlier: Written, blocks: list
         again = [partial(_fit_block, piece, procedure, limits, limits.max_work) for piece in pieces]
         return Plan(again, partial(_finish, procedure, limits, results))
     results.sort()
-    body = b'{"results":[' + b",".join(fit for _, fit, _ in results) + b"]}"
+    body = json_array(b'{"results":', (fit for _, fit, _ in results), b"}")
     return Reply(body, outcomes=Counter(result for _, _, result in results))

@@ -4,9 +4,10 @@ A task is a module-level function `(request, limits) -> Reply | Plan`. It raises
 Everything here is picklable, because it crosses to another process or machine.
 """
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextvars import ContextVar
 from dataclasses import dataclass, field
+from io import BytesIO
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -48,6 +49,16 @@ class Reply:
     @classmethod
     def of(cls, answer: BaseModel, outcomes: Mapping[Outcome, int] | None = None) -> "Reply":
         return cls(answer.__pydantic_serializer__.to_json(answer), outcomes=outcomes or {})
+
+
+def json_array(before: bytes, items: Iterable[bytes], after: bytes) -> bytes:
+    """The items between commas and brackets. Unlike joining and adding, this never holds a second copy."""
+    body = BytesIO()
+    body.write(before + b"[")
+    for position, item in enumerate(items):
+        body.writelines((b"," if position else b"", item))
+    body.write(b"]" + after)
+    return body.getvalue()
 
 
 @dataclass(frozen=True)

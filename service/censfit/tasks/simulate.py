@@ -16,7 +16,7 @@ from censfit.stats.laws.families import FAMILIES
 from censfit.stats.laws.law import Law
 from censfit.stats.numerics.arrays import chunks, quietly
 from censfit.tasks.procedures import check_values, check_work
-from censfit.tasks.protocol import Limits, Reply
+from censfit.tasks.protocol import Limits, Reply, json_array
 
 _WORK_PER_VALUE = 200
 _VALUES_OF_OVERHEAD = 10
@@ -33,11 +33,13 @@ def simulate(request: schemas.SimulateRequest, limits: Limits) -> Reply:
         "/replicates",
         "Ask for fewer replicates or units, or use /v1/study, which returns summaries.",
     )
-    written = []
-    for chunk in chunks(simulation.replicates, simulation.rows):
-        samples = simulation.draw(chunk.start, chunk.stop)
-        written += [to_json(_write(samples, position, request.design)) for position in range(len(samples))]
-    return Reply(b'{"seed":%d,"samples":[%b]}' % (simulation.seed, b",".join(written)))
+    drawn = (
+        simulation.draw(part.start, part.stop) for part in chunks(simulation.replicates, simulation.rows)
+    )
+    written = (
+        to_json(_write(samples, at, request.design)) for samples in drawn for at in range(len(samples))
+    )
+    return Reply(json_array(b'{"seed":%d,"samples":' % simulation.seed, written, b"}"))
 
 
 def read_simulation(request: schemas.SimulateRequest, limits: Limits) -> Simulation:

@@ -9,6 +9,8 @@ from dataclasses import replace
 import numpy as np
 
 from censfit.stats.data.samples import Rows, Samples, stack_rows
+from censfit.stats.laws.law import Law
+from censfit.stats.laws.model import Model
 from censfit.stats.numerics.arrays import Array
 
 _BINS = 150
@@ -50,6 +52,21 @@ def with_fewer_survivors(samples: Samples) -> Samples:
             each = count.sum() / _MOST_SAMPLED
             count[order] = each * np.diff(np.round(np.cumsum(count[order]) / each), prepend=0)
     return replace(samples, right=replace(right, count=counts).packed())
+
+
+def with_fewer_failures(samples: Samples, model: Model) -> Samples:
+    """For samples without entries or cutoffs. The first and the last failure stay as they are."""
+    exact = samples.exact
+    if exact.width <= _MOST_POINTS or model.free_location:
+        return samples
+    law = Law.of(model.family, {"location": model.fixed.get("location", 0.0)})
+    first, last = exact.earliest[:, None], exact.latest[:, None]
+    on_ends = [exact.count * (exact.time == end) for end in (first, last)]
+    inner = compressed(Rows(law.z(exact.time), exact.count - sum(on_ends)))
+    ends = Rows(np.hstack((first, last)), np.column_stack([count.sum(1) for count in on_ends]))
+    return replace(
+        samples, exact=Rows.join([ends, Rows(law.time(inner.time).clip(first, last), inner.count)])
+    )
 
 
 def _binned(axis: Array, count: Array) -> Rows:

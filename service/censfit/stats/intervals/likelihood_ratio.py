@@ -5,12 +5,21 @@ from dataclasses import replace
 
 import numpy as np
 
-from censfit.stats.data.compression import compressed_rows
+from censfit.stats.data.compression import compressed_rows, with_fewer_failures
 from censfit.stats.data.samples import Samples
 from censfit.stats.intervals.extreme_error import ANGLES, add_points, ellipse
 from censfit.stats.intervals.likelihood_region import Region, deviates_of, open_unless_settled
 from censfit.stats.intervals.limit_regions import SHORT_PATIENCE, reach_of_limits
-from censfit.stats.intervals.method import ROWS_OF_A_CALL, ROWS_OF_OVERHEAD, Bounds, Fitted, Question, SurfaceMethod, Work, terms_a_row
+from censfit.stats.intervals.method import (
+    ROWS_OF_A_CALL,
+    ROWS_OF_OVERHEAD,
+    Bounds,
+    Fitted,
+    Question,
+    SurfaceMethod,
+    Work,
+    terms_a_row,
+)
 from censfit.stats.intervals.profile_search import PATIENCE, Extreme
 from censfit.stats.intervals.truncation_points import PointInterval
 from censfit.stats.laws.model import RIGHT, Model
@@ -37,12 +46,19 @@ class LikelihoodRatio(SurfaceMethod):
     def cost(self, question: Question, samples: Samples) -> Work:
         model, quantities = question.model, question.quantities
         per_row = terms_a_row(samples) * question.mle.cost(samples, model) + _STEERING
-        rows = compressed_rows(samples, RIGHT in model.points) + ROWS_OF_OVERHEAD
+        rows = (
+            compressed_rows(samples, RIGHT in model.points and bool(samples.right.width)) + ROWS_OF_OVERHEAD
+        )
         bound = per_row * rows / 3 + 50 * quantities.cost / quantities.size
         again = len(ANGLES) * len(model.unknown_points) * (quantities.size - len(model.free))
         each = bound * (quantities.size + again) * len(question.probabilities)
-        # All bounds are searched at once, but each kind of quantity makes its own calls.
-        calls = (3 + len(quantities.kinds)) * (1 + len(model.unknown_points))
+        # All bounds are searched at once, but each kind of quantity makes its own calls. Entries and
+        # truncation points bring limit laws to search, and an unknown point repeats it all.
+        calls = (
+            (3 + len(quantities.kinds))
+            * (terms_a_row(samples) + len(model.points))
+            * (1 + len(model.unknown_points))
+        )
         return Work(each, calls * ROWS_OF_A_CALL * per_row)
 
     def bounds(self, question: Question, fitted: Fitted) -> Bounds:
@@ -115,13 +131,11 @@ def _with_point_moved(question: Question, fitted: Fitted, name: str, point: Poin
     """Each place on the ellipse is one more copy of the samples."""
     model, quantities, size = question.model, question.quantities, len(fitted.samples)
     falls, remaining = zip(*ellipse(question.probabilities), strict=True)
-    copies = fitted.take(np.tile(np.arange(size), len(falls)))
+    copies = with_fewer_failures(fitted.samples, model).take(np.tile(np.arange(size), len(falls)))
     moved = model.fixing(**{name: point.further.T.ravel()})
-    fit = question.mle.estimate(copies.samples, moved)
+    fit = question.mle.estimate(copies, moved)
     deviates = np.repeat(np.transpose(remaining), size, 1)
-    ends = LIKELIHOOD_RATIO.of_family(question, moved, copies.samples, fit, deviates, None).ends.swapaxes(
-        0, 1
-    )
+    ends = LIKELIHOOD_RATIO.of_family(question, moved, copies, fit, deviates, None).ends.swapaxes(0, 1)
     return [
         quantities.estimated(fitted.peak),
         *np.split(ends, len(falls), 1),

@@ -52,7 +52,9 @@ class Pivotal(IntervalMethod):
             rows = samples.exact.total[index[0]] + ROWS_OF_OVERHEAD
             shared[design, estimator] = price = replicates * rows * estimator.cost(samples, question.model)
             shares[index] = price / len(index)
-        return Work(np.full(len(samples), replicates * question.quantities.cost / 4), shared=shared, shares=shares)
+        return Work(
+            np.full(len(samples), replicates * question.quantities.cost / 4), shared=shared, shares=shares
+        )
 
     def bounds(self, question: Question, fitted: Fitted) -> Bounds:
         model, quantities, probabilities = question.model, question.quantities, question.probabilities

@@ -5,12 +5,14 @@ the other where the profile has fallen by −ln α. A right point behind censore
 """
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 from scipy.optimize.elementwise import find_root
 from scipy.special import ndtri
 
+from censfit.stats.data.compression import compressed_rows, with_fewer_failures
 from censfit.stats.data.samples import Samples
 from censfit.stats.intervals.method import Fitted, Question, Work
 from censfit.stats.laws.model import LEFT
@@ -35,18 +37,22 @@ class PointInterval(NamedTuple):
 
 def points_cost(question: Question, samples: Samples) -> Work:
     fits = _COST * len(question.model.unknown_points)
-    return Work.of_fits(samples.filled_rows, fits * question.mle.cost(samples, question.model))
+    rows = samples.filled_rows if question.model.free_location else compressed_rows(samples, False)
+    return Work.of_fits(rows, fits * question.mle.cost(samples, question.model))
 
 
 def point_interval(
     question: Question, fitted: Fitted, name: str, falls: Sequence[float] = ()
 ) -> PointInterval:
     """The log-likelihood of `fitted.peak` is the supremum, even if it is a limit law's."""
-    size = len(fitted.samples)
-    copies = np.tile(np.arange(size), 1 + len(falls))
+    model, size = question.model, len(fitted.samples)
+    samples, top = with_fewer_failures(fitted.samples, model), fitted.peak.log_likelihood
+    if samples is not fitted.samples:
+        # Measured on the same rows, the small error of merging them cancels.
+        top = question.mle.estimate(samples, model).log_likelihood
     level = np.repeat([question.level, *-np.expm1(-np.array(falls))], size)
     inner, outer, from_extreme = _ends(
-        question, fitted.samples.take(copies), fitted.peak.take(copies), name, level
+        question, samples, replace(fitted.peak, log_likelihood=top), name, level
     )
     return PointInterval(inner[:size], outer[:size], from_extreme[:size], outer[size:].reshape(-1, size).T)
 
@@ -54,33 +60,43 @@ def point_interval(
 def _ends(
     question: Question, samples: Samples, peak: Estimates, name: str, level: Array
 ) -> tuple[Array, Array, Array]:
+    """`level` runs through the samples once for each fall."""
     model, mle, two_sided = question.model, question.mle, question.sides == "two"
-    hidden = unknown_points.hides_right_point(samples, model) & (name != LEFT)
-    first, last = samples.exact.earliest, unknown_points.end_of_test(samples)
+    everyone, size = np.arange(len(level)), len(samples)
+    owner = everyone % size
+    hidden, peak = unknown_points.hides_right_point(samples, model)[owner] & (name != LEFT), peak.take(owner)
+    first, last = samples.exact.earliest[owner], unknown_points.end_of_test(samples)[owner]
     anchor, outward = (first, -1) if name == LEFT else (last, 1)
     z = ndtri((1 + level) / 2 if two_sided else level)
     fall = np.where(hidden, z**2 / 2, -np.log1p(-level))
     span = model.to_working(name, last) - model.to_working(name, first)
-    unit = span * np.where(hidden, 0.25, fall / samples.units)
+    unit = span * np.where(hidden, 0.25, fall / samples.units[owner])
 
     def point_at(position: Array, index: Array) -> Array:
         """Positions from 0 to 1 run from the data to the end of the axis."""
         distance = outward * unit[index] * position / (1 - position)
         return anchor[index] * np.exp(distance) if model.family.positive_times else anchor[index] + distance
 
+    def height(position: Array, index: Array) -> Array:
+        moved = model.fixing(**{name: point_at(position, index)})
+        return mle.estimate(samples.take(owner[index]), moved).log_likelihood
+
     def excess_fall(position: Array, index: Array) -> Array:
-        fit = mle.estimate(samples.take(index), model.fixing(**{name: point_at(position, index)}))
-        fallen = np.fmin(peak.log_likelihood[index] - fit.log_likelihood, _FAR_BELOW)
+        # The ends of the first bracket are known already.
+        heights = np.where(position == 1, at_infinity[index], peak.log_likelihood[index])
+        if len(new := np.flatnonzero((position != 1) & (position != best[index]))):
+            heights[new] = height(position[new], index[new])
+        fallen = np.fmin(peak.log_likelihood[index] - heights, _FAR_BELOW)
         return np.sqrt(np.maximum(fallen, 0)) - np.sqrt(fall[index])
 
+    at_infinity = height(np.ones(size), everyone[:size])[owner]
     best = np.where(peak.found, peak.values[name], peak.limit_values.get(name, anchor))
     best = np.where(
         hidden, 1 - 1 / (1 + (model.to_working(name, best) - model.to_working(name, anchor)) / unit), 0
     )
-    everyone = np.arange(len(samples))
-    bounded = np.flatnonzero(excess_fall(np.ones(len(samples)), everyone) > 0)
+    bounded = np.flatnonzero(excess_fall(np.ones(len(level)), everyone) > 0)
     behind = np.flatnonzero(hidden)
-    inner, outer = np.zeros(len(samples)), np.ones(len(samples))
+    inner, outer = np.zeros(len(level)), np.ones(len(level))
     if len(bounded) + len(behind):
         bracket = np.append(best[bounded], 0 * behind), np.append(outer[bounded], best[behind])
         tolerances = {"fatol": 1e-5, "xrtol": 1e-9}

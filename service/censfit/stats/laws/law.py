@@ -9,7 +9,9 @@ import numpy as np
 from censfit.stats.laws.families.base import Family, Role, Values
 from censfit.stats.laws.model import LEFT, RIGHT
 from censfit.stats.numerics.arrays import Array, Batch
-from censfit.stats.numerics.special import EXPONENTIAL_LOG_WEIGHTS, EXPONENTIAL_NODES, log1mexp
+from censfit.stats.numerics.special import EXPONENTIAL_LOG_WEIGHTS, EXPONENTIAL_NODES, NEGLIGIBLE, log1mexp
+
+_NEAR = EXPONENTIAL_NODES < 60
 
 
 def column(value: Array | float) -> Array:
@@ -142,10 +144,16 @@ class Law(Batch):
         kernel, power = self.family.kernel, np.exp(-self.log_slope)
         log_moment = None if self.truncated else kernel.log_moment(power, self.k)
         if log_moment is None:
-            terms = power * self.z_at_hazard(EXPONENTIAL_NODES) + EXPONENTIAL_LOG_WEIGHTS
-            # An inverse overflows only at nodes that have no weight.
-            terms = np.where(terms == np.inf, -np.inf, terms)
+            terms = self._moment_terms(power, _NEAR)
+            # The terms fall ever faster, so the far nodes count only for a nearly divergent mean.
+            if (terms[..., -1] > terms.max(-1) + NEGLIGIBLE).any():
+                terms = np.concatenate((terms, self._moment_terms(power, ~_NEAR)), -1)
             peak = terms.max(-1, keepdims=True)
             log_moment = peak + np.log(np.exp(terms - peak).sum(-1, keepdims=True))
         diverges = (power >= kernel.tail_index(self.k)) & (self.right == np.inf)
         return np.where(diverges, np.inf, self.mu + log_moment)
+
+    def _moment_terms(self, power: Array, nodes: Array) -> Array:
+        terms = power * self.z_at_hazard(EXPONENTIAL_NODES[nodes]) + EXPONENTIAL_LOG_WEIGHTS[nodes]
+        # An inverse overflows only at nodes that have no weight.
+        return np.where(terms == np.inf, -np.inf, terms)

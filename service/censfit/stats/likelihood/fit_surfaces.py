@@ -17,7 +17,7 @@ from censfit.stats.likelihood.log_likelihood import Derivatives, Likelihood
 from censfit.stats.likelihood.multistart import is_bumpy, rival_starts
 from censfit.stats.likelihood.surfaces import Peak, Surface
 from censfit.stats.numerics.arrays import Array, Batch, same_rows
-from censfit.stats.numerics.newton import maximise
+from censfit.stats.numerics.newton import maximise_from_each
 from censfit.stats.numerics.special import log1mexp
 
 _NEAR_ENOUGH = 0.1
@@ -61,7 +61,7 @@ class Layout:
             terms, exact=compressed(terms.exact), right=compressed(terms.right), left=compressed(terms.left)
         )
         likelihood = replace(likelihood, terms=terms)
-        rows = cost + sum(part.width for part in (terms.exact, terms.right, terms.left, terms.interval))
+        rows = cost + terms.width
         hidden = HiddenPoint.of(self.samples, likelihood) if self.hidden else None
         surface: Surface = hidden or likelihood
         theta = likelihood.theta(Law.of(self.model.family, values))
@@ -72,10 +72,8 @@ class Layout:
             return Peak(surface, theta, rows, convex=convex)
 
         starts = rival_starts(likelihood, self.regular_samples)
-        index = np.tile(np.arange(len(theta)), len(starts))
-        flat = starts.reshape(len(index), -1)
-        flat = flat if hidden is None else hidden.take(index).with_share(flat)
-        ends = maximise(surface.take(index), flat, enough=_NEAR_ENOUGH, cautious=True)
+        starts = starts if hidden is None else np.array([hidden.with_share(start) for start in starts])
+        ends = maximise_from_each(surface, starts, terms.width, enough=_NEAR_ENOUGH, cautious=True)
         heights = np.nan_to_num(ends.value, nan=-np.inf).reshape(len(starts), -1).T
         rivals = ends.theta.reshape(len(starts), len(theta), -1).swapaxes(0, 1)
         theta = np.where(found[:, None], theta, rivals[np.arange(len(theta)), heights.argmax(1)])

@@ -9,7 +9,7 @@ from censfit.stats.laws.kernels.location_scale import SmallestExtremeValue
 from censfit.stats.laws.law import Law
 from censfit.stats.likelihood.log_likelihood import INTERCEPT, LOG_SLOPE, SHAPE, Likelihood
 from censfit.stats.numerics.arrays import Array, chunks
-from censfit.stats.numerics.newton import Optimum, maximise
+from censfit.stats.numerics.newton import Optimum, maximise_from_each
 
 Admits = Callable[[Array, Law], Array]
 """From positions of samples and a law for each, to whether that law may be the answer."""
@@ -106,11 +106,10 @@ def _follow(
     likelihood: Likelihood, starts: Array, admits: Admits | None, *, cautious: bool
 ) -> tuple[Optimum, Array]:
     size, samples_at = starts.shape[1], np.arange(starts.shape[1])
-    index = np.tile(samples_at, len(starts))
-    repeated = likelihood.take(index) if len(starts) > 1 else likelihood
-    every = maximise(repeated, starts.reshape(-1, starts.shape[2]), cautious=cautious)
+    every = maximise_from_each(likelihood, starts, likelihood.terms.width, cautious=cautious)
     if admits is not None:
-        barred = ~admits(index, repeated.law(every.theta))
+        laws = map(likelihood.law, every.theta.reshape(starts.shape))
+        barred = ~np.concatenate([admits(samples_at, law) for law in laws])
         every.value[barred], every.converged[barred] = -np.inf, False
     values = np.where(np.isnan(every.value), -np.inf, every.value).reshape(-1, size)
     best = np.where(every.converged.reshape(-1, size), values, -np.inf).argmax(0) * size + samples_at

@@ -78,6 +78,10 @@ class Terms(Batch):
             latest=((latest - centre) / spread)[:, 0],
         )
 
+    @property
+    def width(self) -> int:
+        return sum(rows.width for rows in (self.exact, self.right, self.left, self.interval))
+
     def standardised(self, time: Array, law: Law) -> Array:
         return (_axis(time, law) - self.centre[:, None]) / self.spread[:, None]
 

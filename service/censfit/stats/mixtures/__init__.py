@@ -9,7 +9,7 @@ from scipy.special import ndtri
 from censfit.stats.analysis.surface_bounds import Figures, figures
 from censfit.stats.data.samples import Samples
 from censfit.stats.intervals.choice import SurfaceChoice, for_surface
-from censfit.stats.intervals.method import ROWS_OF_OVERHEAD, Confidence
+from censfit.stats.intervals.method import ROWS_OF_A_CALL, ROWS_OF_OVERHEAD, Confidence, terms_a_row
 from censfit.stats.laws.families import FAMILIES
 from censfit.stats.laws.families.base import Family
 from censfit.stats.laws.remarks import Remark
@@ -19,7 +19,7 @@ from censfit.stats.likelihood.quantities import Predictions
 from censfit.stats.likelihood.surfaces import Peak
 from censfit.stats.mixtures.law import Mixture, Parameters
 from censfit.stats.mixtures.search import search
-from censfit.stats.mixtures.starts import DEFECTIVE, THOROUGH
+from censfit.stats.mixtures.starts import DEFECTIVE, THOROUGH, Window
 from censfit.stats.mixtures.surface import MixtureSurface
 from censfit.stats.numerics.arrays import Array, quietly
 from censfit.stats.numerics.matrices import covariance_root, invert_positive
@@ -32,7 +32,7 @@ MIXABLE = tuple(
 )
 """The (log-)location-scale families with a free spread."""
 
-_SEARCH_COST, _BOUND_COST = 40.0, 60.0
+_SEARCH_COST, _BOUND_COST = 20.0, 20.0
 """Of one start and of one bound, for each row."""
 _FEW_FAILURES = 10
 _STEP = 1e-5
@@ -160,14 +160,17 @@ def _ordered(theta: Array, centres: Array, family: Family, new_centres: Array) -
     return moved
 
 
-def search_cost(sample: Samples, family: Family, rows: float, starts: int) -> float:
-    """In rows of a Weibull fit."""
+def search_cost(sample: Samples, family: Family, rows: float, windows: tuple[Window, ...] | None) -> float:
+    """Of `search`, in rows of a Weibull fit."""
+    populations = len(DEFECTIVE) if windows is None else 2 * len(windows)
     per_row = _SEARCH_COST * family.kernel.cost * (2 if sample.interval.width else 1)
-    return starts * per_row * (rows * (1 + sample.has_entry) + ROWS_OF_OVERHEAD)
+    return populations * per_row * (rows * terms_a_row(sample) + ROWS_OF_OVERHEAD)
 
 
 def fit_cost(sample: Samples, family: Family, kind: Kind, asked: Predictions | None, interval: str) -> float:
     columns = 5 if asked is None else 6 + len(asked.quantiles) + len(asked.times)
     bounds = 0 if interval in ("none", "wald") else 2 * columns
-    searches = search_cost(sample, family, sample.width, len(DEFECTIVE) + len(THOROUGH) * (kind == "two"))
-    return searches + bounds * _BOUND_COST * (sample.width + 10 * ROWS_OF_OVERHEAD)
+    searches = sum(
+        search_cost(sample, family, sample.width, own) for own in (None, THOROUGH)[: 1 + (kind == "two")]
+    )
+    return searches + bounds * _BOUND_COST * (sample.width + ROWS_OF_A_CALL)

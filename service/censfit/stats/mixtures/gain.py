@@ -23,7 +23,7 @@ from censfit.stats.laws.remarks import Remark
 from censfit.stats.likelihood.maximum import fit_known
 from censfit.stats.mixtures import Kind, search_cost
 from censfit.stats.mixtures.search import search
-from censfit.stats.mixtures.starts import DEFECTIVE, QUICK
+from censfit.stats.mixtures.starts import QUICK
 from censfit.stats.numerics.arrays import Array, chunks, quietly
 
 _USUAL_REPLICATES, _FEWEST_REPLICATES, _USUAL_WORK = 99, 39, 5e6
@@ -79,7 +79,7 @@ class GainTest:
         return self.replicates * self.cost + self._search_cost(self.sample.width)
 
     def _search_cost(self, rows: float) -> float:
-        return search_cost(self.sample, self.family, rows, len(QUICK if self.kind == "two" else DEFECTIVE))
+        return search_cost(self.sample, self.family, rows, QUICK if self.kind == "two" else None)
 
     @cached_property
     def replicates(self) -> int:

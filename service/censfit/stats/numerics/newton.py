@@ -4,10 +4,11 @@ from typing import NamedTuple, Protocol, Self
 
 import numpy as np
 
-from censfit.stats.numerics.arrays import Array, Index
+from censfit.stats.numerics.arrays import Array, Index, chunks
 from censfit.stats.numerics.matrices import invert_positive, is_known
 
 _MAX_ITERATIONS = 200
+_CHUNKS_AT_ONCE = 4
 _MAX_STALLED = 12
 _START_RADIUS = 2.0
 _SETTLED_STEP = 1e-8
@@ -85,6 +86,21 @@ def maximise(objective: Objective, start: Array, *, enough: float = 0.0, cautiou
         gradient = np.where(better[:, None], new_gradient, gradient)
         hessian = np.where(better[:, None, None], new_hessian, hessian)
     return result
+
+
+def maximise_from_each(
+    objective: Objective, starts: Array, rows: float, *, enough: float = 0.0, cautious: bool
+) -> Optimum:
+    """`starts` is (starts, samples, coordinates), and the result has the first two axes as one.
+
+    Each start needs its own copy of a sample's `rows`, so long samples take them a few at a time.
+    """
+    size, parts = starts.shape[1], []
+    for chunk in chunks(len(starts), size * rows / _CHUNKS_AT_ONCE):
+        own = starts[chunk]
+        repeated = objective.take(np.tile(np.arange(size), len(own))) if len(own) > 1 else objective
+        parts.append(maximise(repeated, own.reshape(-1, own.shape[2]), enough=enough, cautious=cautious))
+    return parts[0] if len(parts) == 1 else Optimum(*map(np.concatenate, zip(*parts, strict=True)))
 
 
 def _finite(value: Array, gradient: Array, hessian: Array) -> Array:

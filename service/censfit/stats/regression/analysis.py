@@ -45,7 +45,7 @@ def price(question: Question, table: Table, conditions: Conditions | None) -> fl
     row = formula.family.kernel.cost * (1 + 1.5 * table.widths[-1] / len(table) + (table.entry is not None))
 
     def evaluation(size: int, rows: int = len(table)) -> float:
-        return (rows * (row + 0.25 * size + 0.01 * size**2) + 100) * 0.2
+        return (rows * (row + 0.25 * size + 0.01 * size**2) + 100) * 0.12
 
     size, searched = len(formula.free), table.entry is not None or bool(formula.spread_by)
     fits = (2 + len(formula.covariates)) * evaluation(size) + (groups > 0) * evaluation(groups)

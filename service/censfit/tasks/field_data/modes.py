@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import partial
 
-from censfit.errors import InvalidInput
+from censfit.errors import InvalidInput, OverLimit
 from censfit.schemas.fit import Fit
 from censfit.schemas.modes import ModesRequest, ModesResponse
 from censfit.schemas.samples import AnySample
@@ -37,7 +37,8 @@ from censfit.tasks.procedures import check_work
 from censfit.tasks.protocol import Limits, Plan, Reply
 from censfit.tasks.samples import row_count
 
-_READING_WORK = 5
+_COPIES = 3
+"""Each mode has its own copy of the rows. This many of the longest sample fit in a worker's memory."""
 _NO_MODE = Remark(
     "no_mode_has_estimate",
     "No mode of the system has an estimate; each Fit says why. Fix their shapes, or merge rare modes.",
@@ -109,8 +110,11 @@ def read_modes(request: ModesRequest, limits: Limits) -> tuple[Modes, LabelledTa
     remaining = [label for label in table.labels if label not in (request.without or [])]
     if table.labels and not remaining:
         raise InvalidInput("/without", "At least one mode must remain, or the system never fails.")
-    reading = _READING_WORK * row_count(request.sample) * len(table.labels)
-    check_work(reading, limits, "/modes", "Merge rare modes, or equal rows with count.")
+    if (rows := row_count(request.sample) * len(table.labels)) > (most := _COPIES * limits.max_rows):
+        raise OverLimit(
+            "/modes",
+            f"Rows × modes is {rows:,} and the limit is {most:,}. Merge rare modes, or equal rows with count.",
+        )
 
     samples, procedures, admitted = {}, {}, {request.model}
     for label in table.labels:

@@ -1,5 +1,7 @@
 """One sample's Kaplan-Meier or Turnbull curve."""
 
+from collections.abc import Iterator
+
 import numpy as np
 from pydantic import TypeAdapter
 
@@ -14,11 +16,11 @@ from censfit.stats.numerics.arrays import Array, chunks, quietly
 from censfit.tasks.answers import AnswerWriter, finite
 from censfit.tasks.field_data.common import Document, refuse_cutoffs
 from censfit.tasks.procedures import check_work
-from censfit.tasks.protocol import Limits, Reply
+from censfit.tasks.protocol import Limits, Reply, json_array
 from censfit.tasks.samples import read_sample
 
-_WRITING_WORK = 300
-"""For each step."""
+_WRITING_WORK = 100
+"""For each exact failure. Intervals make few steps."""
 _STEPS = TypeAdapter(list[CurveStep])
 
 _NOT_IDENTIFIED = Remark(
@@ -36,7 +38,7 @@ def estimate_curve(request: NonparametricRequest, limits: Limits) -> Reply:
     # The normal model takes any time, as the curve does.
     sample = read_sample(request.sample, Model(NORMAL), limits)
     refuse_cutoffs(sample, "without a model, the share that fails after the last cutoff is unknown")
-    work = sample.width * steps_cost(sample) + _WRITING_WORK * (sample.width - sample.right.width)
+    work = sample.width * steps_cost(sample) + _WRITING_WORK * sample.exact.width
     check_work(work, limits, "/sample", "Round the times, and merge equal rows with count.")
 
     curve, confidence = Curve.of(sample), Confidence(level=request.level, sides=request.sides)
@@ -66,11 +68,11 @@ def estimate_curve(request: NonparametricRequest, limits: Limits) -> Reply:
         "interval": interval if has_bounds else None,
         "warnings": writer.notices(),
     }
-    before, key, after = Reply.of(NonparametricResponse.model_validate(answer)).body.partition(b'"steps":[')
-    return Reply(before + key + _written_steps(curve, confidence) + after)
+    before, _, after = Reply.of(NonparametricResponse.model_validate(answer)).body.partition(b'"steps":[]')
+    return Reply(json_array(before + b'"steps":', _written_steps(curve, confidence), after))
 
 
-def _written_steps(curve: Curve, confidence: Confidence) -> bytes:
+def _written_steps(curve: Curve, confidence: Confidence) -> Iterator[bytes]:
     """In chunks, since a million steps as objects would take gigabytes."""
     columns = {
         "start": curve.start,
@@ -84,7 +86,7 @@ def _written_steps(curve: Curve, confidence: Confidence) -> bytes:
         _rows(**{name: column[chunk] for name, column in columns.items()})
         for chunk in chunks(len(curve.end), len(columns))
     )
-    return b",".join(_STEPS.dump_json(_STEPS.validate_python(part))[1:-1] for part in parts)
+    return (_STEPS.dump_json(_STEPS.validate_python(part))[1:-1] for part in parts)
 
 
 def _sides(bounds: Array, confidence: Confidence) -> dict[str, Array]:

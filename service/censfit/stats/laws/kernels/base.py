@@ -61,9 +61,17 @@ class Kernel(ABC):
 
     def _descend_to(self, log_sf: Array, z: Array, k: Array, steps: int) -> Array:
         """Invert a log-concave tail by Newton's method, which descends to the root from any z above it."""
+        log_sf, z, k = np.broadcast_arrays(log_sf, z, k)
+        z, going = z.copy(), np.array(np.isfinite(z))
         for _ in range(steps):
-            tail = self._tail_jet(self.log_sf(z, k), self.density_jet(z, k), -1)
-            z = np.where(np.isfinite(z), z - (tail.value - log_sf) / tail.dz, z)
+            at, shape = z[going], k[going]
+            tail = self._tail_jet(self.log_sf(at, shape), self.density_jet(at, shape), -1)
+            step = (tail.value - log_sf[going]) / tail.dz
+            z[going] = at - step
+            # A step squares the error.
+            going[going] = np.isfinite(step) & (np.abs(step) > 1e-9)
+            if not going.any():
+                break
         return z
 
     def log_mass(self, lower: Array, upper: Array, k: Array) -> Array:
