@@ -20,7 +20,7 @@ from censfit.tasks.protocol import PRICE_LISTENER
 
 UNIT_NS, FACTOR = 100, 4
 SHORTEST = 0.02
-"""Seconds. A quicker request is mostly an overhead that is not priced. It is judged only if priced far higher."""
+"""Seconds. A quicker request is mostly unpriced overhead, and is judged only if it is priced far higher."""
 LONGEST_DEFAULT = 2.0
 
 _KINDS = ("complete", "type_i", "type_ii", "progressive", "right_censored", "entry", "cutoff", "interval")

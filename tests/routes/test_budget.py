@@ -12,13 +12,13 @@ from censfit.stats.analysis.pricing import refit_plan
 from censfit.tasks.estimate import admit
 from censfit.tasks.operation import TABLE, load_table
 from censfit.tasks.procedures import check_work, read_procedure
-from censfit.tasks.protocol import Limits, Plan, complete
+from censfit.tasks.protocol import PRICE_LISTENER, Limits, Plan, complete
 from tests.calls import estimate, simulate
 
 # With a shape below 2 a small sample's covariance needs a bootstrap, which shows only after the fit.
 LAW = {"shape": 2.5, "scale": 10, "location": 5}
 DESIGN = {"scheme": "complete", "n": 40}
-WALD = {"interval": "wald", "replicates": 30}
+WALD = {"interval": "wald", "replicates": 80}
 STUDY = {"model": "weibull3", "parameters": LAW, "design": DESIGN, "seed": 1, "replicates": 8}
 
 
@@ -153,3 +153,23 @@ def test_no_option_is_blamed_for_sheer_size():
 def test_a_refusal_says_by_how_much(work, says):
     with pytest.raises(OverLimit, match=f"{says} .* the limit is 2,000,000,000 units"):
         check_work(work, Limits(), "", "")
+
+
+def heard(name, body):
+    prices = []
+    token = PRICE_LISTENER.set(prices.append)
+    begin(name, body)
+    PRICE_LISTENER.reset(token)
+    return max(prices)
+
+
+def test_a_batch_pays_for_a_search_s_calls_once():
+    one, many = (
+        heard("estimate_batch", {"model": "burr12", "samples": [inspected(10)] * n}) for n in (1, 10)
+    )
+    assert one < many < 2 * one
+
+
+def test_the_largest_batch_of_small_samples_is_accepted_for_the_dearest_model():
+    one, two = (heard("estimate_batch", {"model": "burr12", "samples": [inspected(30)] * n}) for n in (1, 2))
+    assert one + Limits.max_batch_samples * (two - one) < Limits.max_work

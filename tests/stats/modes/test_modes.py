@@ -145,6 +145,13 @@ def test_inspection_data_censor_the_other_modes_when_last_seen_working():
         ({"fixed": {"seal": {"sigma": 1}}}, "/fixed/seal/sigma"),
         ({"sample": {**SAMPLE, "cutoff": [1e4] * 40}}, "/sample/cutoff"),
         ({"limits": Limits(max_work=3000)}, "/sample"),
+        (
+            {
+                "modes": [f"m{row}" if failed else None for row, failed in enumerate(SAMPLE["failed"])],
+                "limits": Limits(max_rows=40),
+            },
+            "/modes",
+        ),
     ],
 )
 def test_refusals(fields, pointer):

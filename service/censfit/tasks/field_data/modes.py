@@ -113,7 +113,7 @@ def read_modes(request: ModesRequest, limits: Limits) -> tuple[Modes, LabelledTa
     if (rows := row_count(request.sample) * len(table.labels)) > (most := _COPIES * limits.max_rows):
         raise OverLimit(
             "/modes",
-            f"Rows × modes is {rows:,} and the limit is {most:,}. Merge rare modes, or equal rows with count.",
+            f"Rows × modes is {rows:,} and the limit is {most:,}. Merge rare modes or equal rows.",
         )
 
     samples, procedures, admitted = {}, {}, {request.model}
