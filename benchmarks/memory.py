@@ -36,7 +36,11 @@ def simulation() -> Json:
 
 def levels() -> Json:
     lots = [f"lot {row % 5}" for row in range(ROWS)]
-    return fit("interval_entry", model="weibull", covariates=[{"name": "lot", "values": lots}])
+    return fit(
+        "interval_entry",
+        model="weibull",
+        covariates=[{"name": "lot", "relation": "categorical", "values": lots}],
+    )
 
 
 def table(rows: int) -> list[tuple[object, ...]]:
@@ -63,7 +67,7 @@ def xlsx() -> bytes:
 
 
 _MANY_TIMES = {"predict": {"times": list(range(1, 151))}}
-_TESTED = {"goodness_of_fit": True, "replicates": 20}
+_TESTED = {"goodness_of_fit": True, "replicates": 10}
 _inspected = partial(fit, "interval_entry")
 _suspended = partial(fit, "entry", model="weibull")
 
