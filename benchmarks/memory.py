@@ -94,9 +94,9 @@ CASES: dict[str, tuple[str, Callable[[], Json | bytes]]] = {
     "regression on levels": ("/v1/regression", levels),
     "many modes": (
         "/v1/modes",
-        lambda: {"model": "weibull", **modes(3 * ROWS // 100, 100), "interval": "wald"},
+        lambda: {"model": "weibull", **modes(5 * ROWS // 100, 100), "interval": "wald"},
     ),
-    "modes": ("/v1/modes", lambda: {"model": "weibull", **modes(ROWS, 3)}),
+    "modes": ("/v1/modes", lambda: {"model": "weibull", **modes(ROWS, 5)}),
     "mixture": ("/v1/mixture", partial(fit, "right_censored", model="weibull", kind="defective")),
     "forecast": ("/v1/forecast", partial(fit, "right_censored", model="weibull", horizons=[10, 20, 30])),
     "CSV": ("/v1/samples/parse", csv),

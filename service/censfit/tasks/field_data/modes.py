@@ -37,7 +37,7 @@ from censfit.tasks.procedures import check_work
 from censfit.tasks.protocol import Limits, Plan, Reply
 from censfit.tasks.samples import row_count
 
-_COPIES = 3
+_COPIES = 5
 """Each mode has its own copy of the rows. This many of the longest sample fit in a worker's memory."""
 _NO_MODE = Remark(
     "no_mode_has_estimate",
