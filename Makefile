@@ -16,7 +16,7 @@ serve: $(VENV)/.has-service
 	@exec $(BIN)/censfit serve --host $(HOST) --port $(PORT)
 
 test: $(VENV)/.has-test $(NODE_PACKAGES)
-	$(BIN)/pytest $(ARGS)
+	$(BIN)/pytest --numprocesses 2 --dist loadfile $(ARGS)
 
 benchmark: $(VENV)/.has-benchmark
 	$(BIN)/python -m benchmarks.peers
