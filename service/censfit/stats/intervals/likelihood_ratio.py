@@ -30,7 +30,7 @@ from censfit.stats.likelihood.quantities import Parameter, Quantity
 from censfit.stats.likelihood.surfaces import Function, Peak
 from censfit.stats.numerics.arrays import Array
 
-_STEERING = 12.0
+_STEERING = 16.0
 """What the search adds to the cost of a row in a fit, whatever the model."""
 
 

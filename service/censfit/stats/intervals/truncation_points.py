@@ -20,7 +20,7 @@ from censfit.stats.likelihood import unknown_points
 from censfit.stats.likelihood.estimates import Estimates
 from censfit.stats.numerics.arrays import Array
 
-_COST = 5.0
+_COST = 3.0
 """Of one point's interval, in fits."""
 _FAR_BELOW = 1e4
 """Stands for the fall of the profile where the likelihood is 0."""
