@@ -64,7 +64,7 @@ def timed_test(failures: int, n: int, model: str = "weibull", **more: Any) -> Se
         f"Type-I, {failures} of {n}",
         design,
         model,
-        exceptions=dict.fromkeys(near, SAWTOOTH[min(failures, 10)]),
+        exceptions={name: SAWTOOTH[min(failures, 10)] for name in near},
         **more,
     )
 
