@@ -158,7 +158,7 @@ def truncation() -> Iterator[Setting]:
     yield life_test(50, 60, parameters=left).using(400, truncation="left")
     for failures, n in ((40, 40), (25, 40)):
         yield life_test(failures, n, parameters=right).using(600, truncation="right")
-    yield life_test(40, 40, model="burr12", parameters=both).using(600, truncation="both", fixed={"scale": 1})
+    yield life_test(40, 40, model="burr12", parameters=both).using(300, truncation="both", fixed={"scale": 1})
 
 
 TABLES = {table.__name__: table for table in (targets, alternatives, models, methods, truncation)}

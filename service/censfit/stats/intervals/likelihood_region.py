@@ -90,7 +90,7 @@ class Region:
             tips, elliptic = self._tips(samples)
             needed = ~(elliptic[position] & found.on_contour[index])
             self._restart(found, index[needed], tips[:, position[needed]], patience)
-            # If it is still at its edge, it may leave it at the extremes of the first columns, the parameters.
+            # If it is still at its edge, it may leave it at the extremes of the first columns.
             index = np.flatnonzero(again & (found.bound == -np.inf))
             ends = found.point.theta.reshape(*self.shape, -1)[:, :, : peak.theta.shape[1]]
             self._restart(
