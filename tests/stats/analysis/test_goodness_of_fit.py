@@ -129,7 +129,7 @@ def warnings(sample):
 
 def test_coarse_rounding_is_warned_of_and_a_stray_tie_is_not():
     times = np.random.default_rng(5).weibull(1.5, (1, 100))
-    assert warnings(Samples.type_ii(np.ceil(times * 5))) == {"ties_in_goodness_of_fit"}
+    assert warnings(Samples.type_ii(np.ceil(times * 5))) == {"ties_in_goodness_of_fit", "rounded_times"}
     assert warnings(Samples.type_ii(np.hstack((times, times[:, :2])))) == set()
 
 

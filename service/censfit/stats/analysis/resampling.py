@@ -11,6 +11,7 @@ from censfit.stats.analysis.procedure import Procedure
 from censfit.stats.data.recensoring import outgrows_sample
 from censfit.stats.data.samples import Samples
 from censfit.stats.estimators.weibull3.verdicts import GUMBEL_LIMIT, UNSTABLE_COVARIANCE
+from censfit.stats.intervals.choice import BY_REQUEST
 from censfit.stats.intervals.refits import Refits
 from censfit.stats.intervals.threshold_covariance import chord_covariance
 from censfit.stats.intervals.threshold_rules import takes_the_profile
@@ -42,10 +43,12 @@ def with_asymptotic(
     covariances: Covariances, samples: Samples, procedure: Procedure, estimates: Estimates
 ) -> Covariances:
     """Spares the refits of a fit with a free location whose information matrix is not valid."""
-    wanted = procedure.covariance == "auto" or (
-        procedure.covariance == "none" and procedure.interval == "wald"
+    if not procedure.model.free_location:
+        return covariances
+    for_bounds = procedure.covariance == "none" and getattr(
+        BY_REQUEST.get(procedure.interval), "needs_covariance", False
     )
-    if not (wanted and procedure.model.free_location):
+    if procedure.covariance != "auto" and not for_bounds:
         return covariances
     missing = estimates.found & ~is_known(covariances.formula) & takes_the_profile(procedure, samples)
     if not missing.any():

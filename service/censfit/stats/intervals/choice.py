@@ -1,5 +1,6 @@
 """Which interval each sample gets: the one place that chooses among the methods."""
 
+from collections.abc import Callable
 from typing import Literal, NamedTuple
 
 import numpy as np
@@ -18,9 +19,14 @@ from censfit.stats.intervals.method import IntervalMethod, Question, SurfaceMeth
 from censfit.stats.intervals.modified_root import MODIFIED_ROOT
 from censfit.stats.intervals.pivotal import PIVOTAL
 from censfit.stats.intervals.rounding import ROUNDED_TIMES, stops_at_a_failure
-from censfit.stats.intervals.rule import Rule, nearly_normal
 from censfit.stats.intervals.student_t import STUDENT_T
-from censfit.stats.intervals.threshold_rules import THRESHOLD_RULES
+from censfit.stats.intervals.threshold_profile import THRESHOLD_PROFILE
+from censfit.stats.intervals.threshold_rules import (
+    few_for_a_threshold,
+    hard_to_invert,
+    has_threshold,
+    takes_the_profile,
+)
 from censfit.stats.intervals.wald import WALD
 from censfit.stats.intervals.zero_failures import ZERO_FAILURES
 from censfit.stats.laws.model import RIGHT
@@ -49,6 +55,17 @@ _STUDENTIZED_FAILURES = 15
 """Below this, bootstrap-t is nearly exact where the profile likelihood covers 88 to 94%."""
 
 
+class Rule(NamedTuple):
+    method: IntervalMethod
+    when: Callable[[Question, Samples, Estimates | None], Array | bool] | None = None
+    """Beyond the method's own `applies`. Before the fit, when the work is priced, there are no estimates."""
+    covers_poorly: Callable[[Question, Samples, Estimates], Array] | None = None
+
+
+def _nearly_normal(question: Question, samples: Samples, estimates: Estimates | None) -> Array:
+    return question.estimator.is_nearly_normal(samples, question.model, estimates)
+
+
 def _unrounded(question: Question, samples: Samples, estimates: Estimates | None) -> Array:
     """Pivots are exact only for exact times."""
     return ~np.asarray(False if estimates is None else estimates.warnings.get(ROUNDED_TIMES, False))
@@ -73,8 +90,9 @@ AUTO = (
     Rule(CHI_SQUARE, _unrounded),
     Rule(STUDENT_T, _unrounded),
     Rule(PIVOTAL, _quick_to_simulate),
-    *THRESHOLD_RULES,
-    Rule(WALD, nearly_normal, hard_for_the_estimator),
+    Rule(THRESHOLD_PROFILE, takes_the_profile, few_for_a_threshold),
+    Rule(BOOTSTRAP, has_threshold, hard_to_invert),
+    Rule(WALD, _nearly_normal, hard_for_the_estimator),
     Rule(BOOTSTRAP, _small_planned_test, hard_for_the_estimator),
     Rule(MODIFIED_ROOT, _not_stopped_at_a_failure, few_for_the_correction),
     Rule(LIKELIHOOD_RATIO, None, few_for_the_profile),
@@ -127,9 +145,15 @@ def _bounded_at_a_limit(
     )
 
 
-def for_surface(asked: SurfaceChoice) -> SurfaceMethod | None:
+def for_surface(asked: SurfaceChoice, *, nearly_normal: bool = False) -> SurfaceMethod | None:
     """The method of a model that is not one family's law, such as a regression."""
-    return MODIFIED_ROOT if asked == "auto" else _ON_SURFACES.get(asked)
+    return (WALD if nearly_normal else MODIFIED_ROOT) if asked == "auto" else _ON_SURFACES.get(asked)
+
+
+def takes_a_search(asked: SurfaceChoice) -> bool:
+    """Whether the bounds take a search of the surface."""
+    method = for_surface(asked)
+    return method is not None and method.needs_peak
 
 
 def _first_rules(asked: str, question: Question, samples: Samples, estimates: Estimates | None) -> Choice:

@@ -130,6 +130,8 @@ class Work:
 
     def placed(self, index: Array, size: int) -> "Work":
         """As the work of the samples at `index`, in a batch of `size`."""
+        if len(index) == size:
+            return self
         each, shares = np.zeros((2, size))
         each[index], shares[index] = self.each, self.shares
         return Work(each, self.call, self.shared, shares)
@@ -180,6 +182,9 @@ class IntervalMethod(ABC):
 class SurfaceMethod(IntervalMethod):
     """A method that needs only a log-likelihood, and so also serves regressions, modes and mixtures."""
 
+    needs_units: ClassVar[bool] = False
+    """Whether it uses the peak's `units` or `log_prior`."""
+
     @abstractmethod
     def on_surface(self, peak: Peak, functions: Sequence[Function], probabilities: Array) -> Bounds:
         """With one column for each argument of each function, in order."""
@@ -187,9 +192,10 @@ class SurfaceMethod(IntervalMethod):
 
 def by_method(methods: Array) -> Iterator[tuple[IntervalMethod, Array]]:
     """Each method in an array of methods and Nones, with its positions."""
-    for method in dict.fromkeys(methods.tolist()):
+    distinct = dict.fromkeys(methods.tolist())
+    for method in distinct:
         if method is not None:
-            yield method, np.flatnonzero(methods == method)
+            yield method, np.flatnonzero(methods == method) if len(distinct) > 1 else np.arange(len(methods))
 
 
 def having(methods: Array, need: str) -> Array:

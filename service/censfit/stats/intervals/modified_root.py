@@ -39,6 +39,8 @@ _PATIENCE = 25
 
 
 class ModifiedRoot(LikelihoodRatio):
+    needs_units = True
+
     def objection(self, question: Question, samples: Samples | None = None) -> str | None:
         model = question.model
         if question.estimator != question.mle or model.free_location or model.unknown_points:

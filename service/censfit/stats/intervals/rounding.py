@@ -26,6 +26,8 @@ def is_rounded(samples: Samples) -> Array:
     groups of t equal times is about (h√r/s)/3.5.
     """
     exact = samples.exact
+    if not exact.width:
+        return np.zeros(len(samples), bool)
     if (exact.count == 1).all():
         time = np.sort(exact.time, 1)
         if np.count_nonzero(time[:, 1:] == time[:, :-1]) < _FEW_TIES:

@@ -34,7 +34,7 @@ _VANISHED = 1e-5
 
 
 class ThresholdProfile(IntervalMethod):
-    name = "likelihood_ratio"
+    name = LikelihoodRatio.name
 
     def objection(self, question: Question, samples: Samples | None = None) -> str | None:
         # The two estimators agree in large samples.

@@ -1,13 +1,11 @@
-"""The rows of the table in `choice` for the methods of the three-parameter Weibull."""
+"""The conditions of the table in `choice` for the methods of the three-parameter Weibull."""
 
 import numpy as np
 
 from censfit.stats.data.samples import Samples
 from censfit.stats.estimators.weibull3.verdicts import reaches_gumbel
-from censfit.stats.intervals.bootstrap import BOOTSTRAP
 from censfit.stats.intervals.inverted_bootstrap import can_invert
 from censfit.stats.intervals.method import Question
-from censfit.stats.intervals.rule import Rule
 from censfit.stats.intervals.threshold_profile import THRESHOLD_PROFILE
 from censfit.stats.likelihood.estimates import Estimates
 from censfit.stats.likelihood.unknown_points import hides_right_point
@@ -28,26 +26,20 @@ def takes_the_profile(question: Question, samples: Samples, _: Estimates | None 
     return ~refitted & THRESHOLD_PROFILE.applies(question, samples)
 
 
-def _has_threshold(question: Question, samples: Samples, estimates: Estimates | None) -> bool:
+def has_threshold(question: Question, samples: Samples, estimates: Estimates | None) -> bool:
     return question.estimator.follows_offset
 
 
-def _few_for_the_profile(question: Question, samples: Samples, estimates: Estimates) -> Array:
+def few_for_a_threshold(question: Question, samples: Samples, estimates: Estimates) -> Array:
     """Below these sizes some one-sided 95% bounds covered 90% or less. An unknown point is held still."""
     simple = samples.is_right_censored and not question.model.points
     return (samples.failures < (60 if simple else 200)) | bool(question.model.unknown_points)
 
 
-def _miscalibrated(question: Question, samples: Samples, estimates: Estimates) -> Array:
+def hard_to_invert(question: Question, samples: Samples, estimates: Estimates) -> Array:
     model = question.model
     if not question.estimator.follows_likelihood:
         return (samples.failures < _FEW_FAILURES) & reaches_gumbel(model)
     # The true shape may then be under 1, where the few fits that exist are all too high.
     near_one = estimates.values["shape"] < 1 + _NEAR_ONE / np.sqrt(samples.failures)
     return (near_one & ("shape" in model.free)) | ~can_invert(samples, model)
-
-
-THRESHOLD_RULES = (
-    Rule(THRESHOLD_PROFILE, takes_the_profile, _few_for_the_profile),
-    Rule(BOOTSTRAP, _has_threshold, _miscalibrated),
-)

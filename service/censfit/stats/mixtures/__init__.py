@@ -8,7 +8,7 @@ from scipy.special import ndtri
 
 from censfit.stats.analysis.surface_bounds import Figures, figures
 from censfit.stats.data.samples import Samples
-from censfit.stats.intervals.choice import SurfaceChoice, for_surface
+from censfit.stats.intervals.choice import SurfaceChoice, for_surface, takes_a_search
 from censfit.stats.intervals.method import ROWS_OF_A_CALL, ROWS_OF_OVERHEAD, Confidence, terms_a_row
 from censfit.stats.laws.families import FAMILIES
 from censfit.stats.laws.families.base import Family
@@ -167,9 +167,11 @@ def search_cost(sample: Samples, family: Family, rows: float, windows: tuple[Win
     return populations * per_row * (rows * terms_a_row(sample) + ROWS_OF_OVERHEAD)
 
 
-def fit_cost(sample: Samples, family: Family, kind: Kind, asked: Predictions | None, interval: str) -> float:
+def fit_cost(
+    sample: Samples, family: Family, kind: Kind, asked: Predictions | None, interval: SurfaceChoice
+) -> float:
     columns = 5 if asked is None else 6 + len(asked.quantiles) + len(asked.times)
-    bounds = 0 if interval in ("none", "wald") else 2 * columns
+    bounds = 2 * columns * takes_a_search(interval)
     searches = sum(
         search_cost(sample, family, sample.width, own) for own in (None, THOROUGH)[: 1 + (kind == "two")]
     )

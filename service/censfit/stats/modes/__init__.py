@@ -8,7 +8,7 @@ import numpy as np
 
 from censfit.stats.analysis.surface_bounds import Figures, figures
 from censfit.stats.data.samples import Samples
-from censfit.stats.intervals.choice import SurfaceChoice, for_surface
+from censfit.stats.intervals.choice import SurfaceChoice, for_surface, takes_a_search
 from censfit.stats.intervals.low_coverage import low_coverage
 from censfit.stats.intervals.method import ROWS_OF_OVERHEAD, Confidence
 from censfit.stats.intervals.modified_root import MODIFIED_ROOT
@@ -80,7 +80,7 @@ def system_cost(modes: Sequence[Mode], asked: Predictions, interval: SurfaceChoi
     """In rows of a Weibull fit."""
     points = _ROOT_STEPS * len(asked.quantiles) + len(asked.times) + 2 * MEAN_NODES * asked.mean
     functions = _function_cost(modes, points)
-    if interval in ("none", "wald"):
+    if not takes_a_search(interval):
         return _rows(modes) + 5 * len(modes) * functions
     columns = len(asked.quantiles) + len(asked.times) + asked.mean
     return 2 * _EVALUATIONS_A_BOUND * (columns * _rows(modes) + _differences(modes) * functions)

@@ -46,9 +46,7 @@ class Question(Confidence):
         """With many failures for each parameter, Wald's bounds are as good as any."""
         free = len(self.formula.free)
         is_large = table.failures >= NORMAL_FAILURES * max(1, free / 2)
-        return (
-            for_surface("wald" if self.interval == "auto" and is_large else self.interval) if free else None
-        )
+        return for_surface(self.interval, nearly_normal=is_large) if free else None
 
 
 class Bounded(NamedTuple):
@@ -68,7 +66,7 @@ def bound(question: Question, fit: Maximum, kinds: list[Quantity]) -> Bounded:
         peak = Peak(frame.surface, theta, (len(frame.table) + size**2) * size / 4, convex=frame.is_concave)
         if len(frame.table) * size**2 <= _THOROUGH_WORK:
             peak = replace(peak, restarts=4 * size)
-        if method is for_surface("modified_root"):
+        if method.needs_units:
             stopped = share_stopped_at_failures(frame.table)
             if stopped > 0.5:
                 peak = replace(peak, log_prior=frame.surface.log_invariant_measure)

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from censfit.schemas.regression import RegressionRequest, RegressionResponse
+from censfit.stats.intervals.choice import CHEAPEST
 from censfit.stats.laws.remarks import Remark
 from censfit.stats.numerics.arrays import Array, quietly
 from censfit.stats.regression.analysis import Analysis, analyse, price
@@ -18,7 +19,7 @@ from censfit.tasks.procedures import check_work
 from censfit.tasks.protocol import Limits, Outcome, Reply
 from censfit.tasks.regression.reading import read_regression, refusal_of
 
-CHEAPER = 'Use "interval": "wald", fewer predictions or fewer terms, or merge equal rows with count.'
+CHEAPER = f"Use {CHEAPEST}, fewer predictions or fewer terms, or merge equal rows with count."
 _NOT_FINITE = Remark(
     "prediction_not_finite",
     "A prediction is infinite or too large for floating point, as a mean is when the tail is too heavy; "
