@@ -156,3 +156,16 @@ def test_a_one_sided_bound_exists_at_any_level(level):
     lower = estimate("weibull", TYPE_I, level=level, sides="lower")["parameters"]["shape"]["lower"]
     stricter = estimate("weibull", TYPE_I, level=0.9999990, sides="two")["parameters"]["shape"]
     assert stricter["lower"] < lower < stricter["upper"]
+
+
+@pytest.mark.parametrize("model", sorted(set(TRUTH) - {"weibull3", "exponential"}))
+def test_each_parameter_has_bounds_when_it_alone_is_free(model):
+    [sample] = simulate(model, TRUTH[model], designs(40)["right_censored"])
+    for name in TRUTH[model]:
+        fixed = {other: value for other, value in TRUTH[model].items() if other != name}
+        corrected, plain = (
+            estimate(model, sample, fixed=fixed, interval=interval)["parameters"][name]
+            for interval in ("modified_root", "likelihood_ratio")
+        )
+        for side in ("lower", "upper"):
+            assert corrected[side] == pytest.approx(plain[side], abs=0.3 * plain["std_error"])

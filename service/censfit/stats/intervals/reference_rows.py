@@ -43,7 +43,8 @@ class ReferenceRows(Batch):
     def log_likelihoods(self, law: Law) -> Array:
         """Of one unit in each row. `law` may differ by row, and have more axes in front of the samples."""
         kernel, slope = law.family.kernel, np.exp(law.log_slope)
-        values = (self.lower - law.mu) * slope
+        # With the shape alone free, only k has the axes in front.
+        values = (self.lower - law.mu) * (slope + 0 * law.k)
         exact, rest = values[..., : self.exact], values[..., self.exact :]
         exact[:] = (
             kernel.density_jet(exact, law.k).value
