@@ -37,7 +37,7 @@ def serve(settings: Settings, host: str, port: int, table: str = TABLE) -> None:
         lifespan="on",
         ws="none",
         # httptools is quicker, but it sets no limit on headers, and loses the body of a request that offers
-        # an upgrade to HTTP/2, as Java's client does.
+        # an upgrade to HTTP/2, as Java's client does. uvloop makes no difference that shows.
         http="h11",
         log_config=None,
         access_log=False,

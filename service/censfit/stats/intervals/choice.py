@@ -122,11 +122,13 @@ def choose(
         peakless = peakless[having(methods[peakless], "needs_peak")]
         methods[peakless], covers_poorly[peakless] = WALD, False
     if not estimates.found.all():
-        methods[~estimates.found] = None
-        methods[_bounded_at_a_limit(asked, question, samples, estimates, peak)] = LIKELIHOOD_RATIO
+        at_a_limit = _bounded_at_a_limit(asked, question, samples, estimates, peak)
+        methods[~estimates.found], covers_poorly[~estimates.found] = None, False
+        methods[at_a_limit] = LIKELIHOOD_RATIO
+        covers_poorly |= at_a_limit & few_for_the_profile(question, samples, estimates) & (asked == "auto")
     if asked != "none" and ZERO_FAILURES.applies(question, samples):
         methods[samples.failures == 0] = ZERO_FAILURES
-    return Choice(methods, covers_poorly & estimates.found)
+    return Choice(methods, covers_poorly)
 
 
 def _bounded_at_a_limit(
