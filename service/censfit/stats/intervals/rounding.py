@@ -30,7 +30,7 @@ def is_rounded(samples: Samples) -> Array:
         return np.zeros(len(samples), bool)
     if (exact.count == 1).all():
         time = np.sort(exact.time, 1)
-        if np.count_nonzero(time[:, 1:] == time[:, :-1]) < _FEW_TIES:
+        if (np.count_nonzero(time[:, 1:] == time[:, :-1], 1) < max(_FEW_TIES, exact.width / 4)).all():
             return np.zeros(len(samples), bool)
     rows = exact.sorted()
     new = np.ones(rows.time.shape, bool)
