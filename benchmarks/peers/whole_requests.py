@@ -83,6 +83,13 @@ def compare(request: Json, folder: Path) -> tuple[Json, Json]:
     return ours, theirs
 
 
+def best_of(request: Json, folder: Path, n: int) -> tuple[Json, Json]:
+    """A shared machine's speed drifts within seconds, so small requests take the best of three turns each."""
+    ours, theirs = zip(*(compare(request, folder) for _ in range(3 if n < 1000 else 1)), strict=True)
+    fastest = {key: min(turn[key] for turn in theirs) for key in ("fit_seconds", "seconds")}
+    return min(ours, key=lambda turn: turn["seconds"]), fastest
+
+
 def cell(ours: Json, theirs: Json, target: float) -> str:
     """Our time, and our speed as a multiple of survreg's fit alone, and of its whole request."""
     ratios = (theirs[key] / ours["seconds"] for key in ("fit_seconds", "seconds"))
@@ -97,13 +104,13 @@ def plain_rows(folder: Path) -> Iterator[list[str]]:
         (200_000, "right-censored", right_censored, 1),
         (200_000, "inspected", inspected, 3),
     ):
-        cells = [cell(*compare(plain_request(model, n, censor), folder), target) for model in MODELS]
+        cells = [cell(*best_of(plain_request(model, n, censor), folder, n), target) for model in MODELS]
         yield [f"{n:,} {data}", *cells, f"{target}×"]
 
 
 def regression_rows(folder: Path) -> Iterator[list[str]]:
     for n, coefficients, levels, target in ((150, 3, None, 1), (150, 3, 3, 1), (200_000, 10, None, 3)):
-        ours, theirs = compare(regression_request(n, coefficients, levels), folder)
+        ours, theirs = best_of(regression_request(n, coefficients, levels), folder, n)
         conditions = "continuous" if levels is None else f"{levels ** (coefficients - 1)} conditions"
         memory = f"{ours['megabytes']:.0f} MB" + (", missed" if ours["megabytes"] >= 400 else "")
         data = f"{n:,} rows, {coefficients} coefficients, {conditions}"

@@ -56,7 +56,7 @@ def _steps(samples: Samples, procedure: Procedure, spare_work: float, seeds: Arr
     undetermined, windowed = parent_unknown(samples, procedure, estimates)
     if samples.has_cutoff or (procedure.predictions is not None and procedure.predictions.parent):
         working[windowed] = np.nan
-    else:
+    elif np.count_nonzero(windowed):
         # These predictions are for the units in sight, while bounds would be for the population.
         methods = np.where(windowed, np.array(None), methods)
     fitted = Fitted(samples, estimates, peak, working, covariances.formula, covariances.reported, refits)
@@ -71,6 +71,10 @@ def _steps(samples: Samples, procedure: Procedure, spare_work: float, seeds: Arr
     estimate = procedure.quantities.natural(working)
     for position, name in enumerate(procedure.model.free):
         estimate[:, position] = np.where(estimates.found, estimates.values[name], np.nan)
+    replicates, without_estimate = np.zeros(len(samples), int), np.empty(len(samples), object)
+    for position in np.flatnonzero(refits):
+        replicates[position] = len(refits[position].found)
+        without_estimate[position] = refits[position].without_estimate
     return Analysis(
         estimates=estimates,
         method=np.full(len(samples), procedure.estimator.name, object),
@@ -82,7 +86,7 @@ def _steps(samples: Samples, procedure: Procedure, spare_work: float, seeds: Arr
         interval_form=bounded.form,
         estimate=estimate,
         bounds=bounded.bounds,
-        refits=np.array([len(own.found) if own else 0 for own in refits]),
-        refits_without_estimate=np.array([own and own.without_estimate for own in refits], object),
+        refits=replicates,
+        refits_without_estimate=without_estimate,
         distances=distances,
     )

@@ -192,11 +192,15 @@ class SurfaceMethod(IntervalMethod):
 
 def by_method(methods: Array) -> Iterator[tuple[IntervalMethod, Array]]:
     """Each method in an array of methods and Nones, with its positions."""
-    distinct = dict.fromkeys(methods.tolist())
-    for method in distinct:
+    listed = methods.tolist()
+    uniform = bool(listed) and listed.count(listed[0]) == len(listed)
+    for method in listed[:1] if uniform else dict.fromkeys(listed):
         if method is not None:
-            yield method, np.flatnonzero(methods == method) if len(distinct) > 1 else np.arange(len(methods))
+            yield method, np.arange(len(listed)) if uniform else np.flatnonzero(methods == method)
 
 
 def having(methods: Array, need: str) -> Array:
-    return np.array([getattr(method, need, False) for method in methods.tolist()], bool)
+    mask = np.zeros(len(methods), bool)
+    for method, index in by_method(methods):
+        mask[index] = getattr(method, need)
+    return mask

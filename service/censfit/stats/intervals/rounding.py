@@ -28,9 +28,10 @@ def is_rounded(samples: Samples) -> Array:
     exact = samples.exact
     if not exact.width:
         return np.zeros(len(samples), bool)
-    if (exact.count == 1).all():
-        time = np.sort(exact.time, 1)
-        if (np.count_nonzero(time[:, 1:] == time[:, :-1], 1) < max(_FEW_TIES, exact.width / 4)).all():
+    if exact.count.max() <= 1:
+        time = np.where(exact.count > 0, exact.time, np.nan)
+        time.sort(1)
+        if ((time[:, 1:] == time[:, :-1]).sum(1) < np.maximum(_FEW_TIES, exact.total / 4)).all():
             return np.zeros(len(samples), bool)
     rows = exact.sorted()
     new = np.ones(rows.time.shape, bool)

@@ -42,8 +42,9 @@ class Tally:
         warned = _warnings(analysis)
         if procedure.interval != "none" and procedure.model.free:
             given = analysis.interval_method.astype(bool)
-            tally.intervals.update(method.name for method in analysis.interval_method[given])
-            tally.forms.update(analysis.interval_form[given])
+            for method, index in by_method(analysis.interval_method):
+                tally.intervals[method.name] += len(index)
+            tally.forms.update(analysis.interval_form[given].tolist())
             tally.verdicts = _verdicts(analysis, procedure, truth, found | given)
             asked = analysis.bounds[:, procedure.bounded_sides]
             warned["infinite_bound"] = found & given & np.isinf(asked).any((1, 2))
