@@ -90,7 +90,15 @@ def test_counts_by_year_are_warned_of_and_get_no_pivots(model, survivors):
 
 @pytest.mark.parametrize(
     ("n", "step", "warned"),
-    [(8, 5, False), (30, 2, False), (400, 1, False), (60, 40, True), (20_000, 2, True)],
+    [
+        (8, 5, False),
+        (30, 2, False),
+        (400, 1, False),
+        (60, 40, True),
+        (20_000, 2, True),
+        (100_000, 1, True),
+        (100_000, 1e-6, False),
+    ],
 )
 def test_rounding_is_warned_of_only_where_it_matters(n, step, warned):
     for seed in range(5):

@@ -2,13 +2,15 @@
 
 import numpy as np
 
-from censfit.stats.data.samples import Samples
+from censfit.stats.data.samples import Rows, Samples
 from censfit.stats.laws.remarks import Remark
-from censfit.stats.numerics.arrays import Array
+from censfit.stats.numerics.arrays import CHUNK_ROWS, Array
 
 _COARSE = 0.3
 """The tie index at which a period is about one standard error of the mean life."""
 _FEW_TIES = 5
+_GOLDEN = np.uint64(0x9E3779B97F4A7C15)
+"""2⁶⁴ over the golden ratio, for Knuth's multiplicative hash."""
 
 ROUNDED_TIMES = Remark(
     "rounded_times",
@@ -26,7 +28,7 @@ def is_rounded(samples: Samples) -> Array:
     groups of t equal times is about (h√r/s)/3.5.
     """
     exact = samples.exact
-    if not exact.width:
+    if not exact.width or (exact.width > CHUNK_ROWS and _mostly_distinct(exact)):
         return np.zeros(len(samples), bool)
     if exact.count.max() <= 1:
         time = np.where(exact.count > 0, exact.time, np.nan)
@@ -42,6 +44,13 @@ def is_rounded(samples: Samples) -> Array:
         for part in (tied * (tied - 1), np.maximum(tied - 1, 0), tied * (tied > 1))
     )
     return (pairs > _COARSE * samples.failures**1.5) & (repeats >= _FEW_TIES) & (2 * in_ties > exact.total)
+
+
+def _mostly_distinct(rows: Rows) -> bool:
+    """Without sorting them all: a hash picks one value in 64, with all its copies, whatever the order."""
+    picked = np.ascontiguousarray(rows.time).view(np.uint64) * _GOLDEN < 2**58
+    distinct = [len(np.unique(time[own])) for time, own in zip(rows.time, picked, strict=True)]
+    return bool((64 * np.array(distinct) > 0.85 * rows.total).all())
 
 
 def stops_at_a_failure(samples: Samples) -> Array:
