@@ -72,7 +72,7 @@ def _steps(samples: Samples, procedure: Procedure, spare_work: float, seeds: Arr
     for position, name in enumerate(procedure.model.free):
         estimate[:, position] = np.where(estimates.found, estimates.values[name], np.nan)
     replicates, without_estimate = np.zeros(len(samples), int), np.empty(len(samples), object)
-    for position in np.flatnonzero(refits):
+    for position in np.flatnonzero(refits).tolist():
         replicates[position] = len(refits[position].found)
         without_estimate[position] = refits[position].without_estimate
     return Analysis(
