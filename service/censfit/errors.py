@@ -19,6 +19,11 @@ class Fault(NamedTuple):
     detail: str
 
 
+def escaped_key(key: str) -> str:
+    """A key as one step of a JSON Pointer (RFC 6901)."""
+    return key.replace("~", "~0").replace("/", "~1")
+
+
 class CensfitError(Exception):
     code: str
 

@@ -84,7 +84,7 @@ def _draw_paper(axes: Axes, scene: CompoundScene) -> list[str]:
         )
         line = y(paper.z_at_hazard(-law.log_sf(x.values(across))))
         axes.plot(across, line, dashes, color=colour, linewidth=1.3, label=name)
-    probability._draw_points(
+    probability.draw_points(
         axes, x(points.start[shown]), x(points.end[shown]), y(height[shown]), points.label
     )
     right = scene.sample.right

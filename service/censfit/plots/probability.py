@@ -63,7 +63,7 @@ def draw(axes: Axes, scene: Scene) -> list[str]:
         across = x.values(np.array([0.0, 1.0])) + shift
         ends = np.clip(paper.z(across), *line_height)
         draw_law(axes, scene, x(paper.time(ends) - shift), y(ends))
-    _draw_points(axes, x(start), x(end), y(height), points.label)
+    draw_points(axes, x(start), x(end), y(height), points.label)
     right = scene.sample.right
     draw_rug(axes, x(right.time[right.count > 0] - shift), "Still working")
     draw_truncation(axes, scene, x, shift)
@@ -140,7 +140,7 @@ def _turnbull_points(scene: Scene) -> Points:
     )
 
 
-def _draw_points(axes: Axes, start: Array, end: Array, y: Array, label: str) -> None:
+def draw_points(axes: Axes, start: Array, end: Array, y: Array, label: str) -> None:
     if not len(y):
         return
     middle = (start + end) / 2

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from censfit.errors import InvalidInput, NotApplicable, OverLimit
+from censfit.errors import InvalidInput, NotApplicable, OverLimit, escaped_key
 from censfit.schemas.estimate import EstimateFields
 from censfit.stats.analysis.procedure import Procedure
 from censfit.stats.estimators import estimator_class
@@ -53,7 +53,7 @@ def check_values(values: Mapping[str, float], family: Family, pointer: str) -> N
     """Parameters and truncation points, as given in `fixed` or to simulate from."""
     for name, value in values.items():
         if name not in (*family.parameters, LEFT, RIGHT):
-            escaped = name[:40].replace("~", "~0").replace("/", "~1")
+            escaped = escaped_key(name[:40])
             raise InvalidInput(
                 f"{pointer}/{escaped}",
                 f"{family.name} has no such parameter; it has {', '.join(family.parameters)}.",

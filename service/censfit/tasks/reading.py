@@ -8,7 +8,7 @@ from urllib.parse import parse_qsl
 from pydantic import BaseModel, ValidationError
 from pydantic_core import ErrorDetails, from_json
 
-from censfit.errors import MAX_FAULTS, Fault, InvalidInput, MalformedBody
+from censfit.errors import MAX_FAULTS, Fault, InvalidInput, MalformedBody, escaped_key
 from censfit.tasks.protocol import Limits
 from censfit.tasks.screening import screen
 
@@ -119,5 +119,5 @@ def _pointer(path: list[str | int]) -> str:
     for step in map(str, path):
         if len(step) > _LONGEST_NAME:
             break
-        pointer += "/" + step.replace("~", "~0").replace("/", "~1")
+        pointer += "/" + escaped_key(step)
     return pointer

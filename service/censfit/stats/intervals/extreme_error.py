@@ -43,7 +43,7 @@ def add_points(
         if moved is not None and widens and len(at := np.flatnonzero(point.from_extreme)):
             candidates = moved(question, fitted.take(at), name, PointInterval(*(part[at] for part in point)))
             ends[:, at] = _widest(ends[:, at], candidates, question)
-        if len(at := np.flatnonzero(np.isinf(fitted.working[:, len(model.free) :]).any(1))):
+        if len(at := fitted.at_an_edge(model)):
             ends[:, at] = _off_the_edge(ends[:, at], question, fitted.take(at), name, point.outer[at])
         pair = (point.outer, point.inner) if name == LEFT else (point.inner, point.outer)
         exact[name] = np.column_stack(pair)[:, question.bounded_sides]

@@ -134,7 +134,7 @@ class Region:
         peak, size = self.peak.take(samples), self.peak.theta.shape[1]
         root = self.targets.root.reshape(self.shape)[0, samples, 0]
         plain = Peak(_Coordinates(peak.surface), peak.theta, peak.rows)
-        scouts = Region.of(plain, [_Coordinate(np.arange(size))], np.array([-root, root]), self.top[samples])
+        scouts = Region.of(plain, [Coordinate(np.arange(size))], np.array([-root, root]), self.top[samples])
         theta, stops = peak.theta[scouts.targets.sample], []
         for steps in _SCOUT_STEPS:
             theta = scouts._search(scouts.targets, theta, steps).point.theta
@@ -190,7 +190,9 @@ class _Coordinates(Batch):
 
 
 @dataclass(frozen=True)
-class _Coordinate:
+class Coordinate:
+    """A function of a surface whose `law` is its coordinates: the arguments pick among them."""
+
     arguments: Array
 
     def working(self, theta: Array, arguments: Array) -> Array:

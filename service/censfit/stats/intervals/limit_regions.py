@@ -12,7 +12,7 @@ import numpy as np
 from scipy.special import expit
 
 from censfit.stats.data.samples import Samples
-from censfit.stats.intervals.likelihood_region import Region, open_unless_settled
+from censfit.stats.intervals.likelihood_region import Coordinate, Region, open_unless_settled
 from censfit.stats.laws.families.base import Limit, Role
 from censfit.stats.laws.law import Law, column
 from censfit.stats.laws.model import LEFT, RIGHT, Model
@@ -171,7 +171,10 @@ def _of_constant_share(
         return
     root, signs = np.abs(deviates[0, index]), np.sign(deviates[:, index, None])
     region = Region.of(
-        Peak(binomial, theta, 1, convex=True).take(index), [_LogOdds()], np.array([-root, root]), top[index]
+        Peak(binomial, theta, 1, convex=True).take(index),
+        [Coordinate(np.arange(1))],
+        np.array([-root, root]),
+        top[index],
     )
     least, most = expit(region.ends(open_unless_settled(region.extremes())))
     share, columns = np.where(signs > 0, least, most), []
@@ -208,10 +211,3 @@ class _Binomial(Batch):
 
     def law(self, theta: Array) -> Array:
         return theta
-
-
-class _LogOdds:
-    arguments = np.zeros(1)
-
-    def working(self, law: Array, arguments: Array) -> Array:
-        return law

@@ -91,6 +91,10 @@ class Fitted(Batch):
     refits: Array
     """Each sample's `Refits`, or None."""
 
+    def at_an_edge(self, model: Model) -> Array:
+        """The positions of samples with a prediction at the end of its range, such as a reliability of 1."""
+        return np.flatnonzero(np.isinf(self.working[:, len(model.free) :]).any(1))
+
 
 @dataclass
 class Bounds(Batch):

@@ -23,7 +23,7 @@ class Wald(SurfaceMethod):
     def bounds(self, question: Question, fitted: Fitted) -> Bounds:
         errors = _errors(question, fitted, fitted.covariance)
         ends = fitted.working + ndtri(question.probabilities)[:, None, None] * errors
-        if len(at := np.flatnonzero(np.isinf(fitted.working[:, len(question.model.free) :]).any(1))):
+        if len(at := fitted.at_an_edge(question.model)):
             ends[:, at] = _off_the_edge(ends[:, at], question, fitted.take(at))
         ends = wald_near_the_location(ends, question, fitted)
         return add_points(Bounds.of(ends, "plain"), question, fitted, _with_point_moved)

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import partial
 
-from censfit.errors import InvalidInput, OverLimit
+from censfit.errors import InvalidInput, OverLimit, escaped_key
 from censfit.schemas.fit import Fit
 from censfit.schemas.modes import ModesRequest, ModesResponse
 from censfit.schemas.samples import AnySample
@@ -174,4 +174,4 @@ def _known(labels: list[str]) -> str:
 
 
 def _escaped(label: str) -> str:
-    return label[:200].replace("~", "~0").replace("/", "~1")
+    return escaped_key(label[:200])

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from censfit.errors import MAX_FAULTS, Fault, InvalidInput, OverLimit
+from censfit.errors import MAX_FAULTS, Fault, InvalidInput, OverLimit, escaped_key
 from censfit.schemas import regression as schema
 from censfit.stats.numerics.arrays import Array
 from censfit.stats.regression.formula import ABSOLUTE_ZERO, Covariate
@@ -21,7 +21,7 @@ _LARGEST = 1e150
 
 
 def pointer_step(name: str) -> str:
-    return name[: schema.MAX_NAME].replace("~", "~0").replace("/", "~1")
+    return escaped_key(name[: schema.MAX_NAME])
 
 
 def read_covariate(posted: schema.Covariate, pointer: str, counted: Array) -> tuple[Covariate, Array]:
