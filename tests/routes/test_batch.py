@@ -1,8 +1,11 @@
+import json
+
 import pytest
 
 from censfit.schemas.batch import BatchRequest
 from censfit.tasks.batch import batch
-from censfit.tasks.protocol import Limits
+from censfit.tasks.protocol import Limits, complete
+from censfit.workers.jobs import pack
 from tests.calls import estimate, simulate
 from tests.references import TRUTH, designs
 
@@ -57,6 +60,22 @@ def test_a_bad_sample_spoils_no_other(client):
     ]
     assert [fit["status"] for fit in results] == ["ok", "invalid", "ok"]
     assert results[1]["error"]["errors"][0]["pointer"] == "/samples/1/failures/1"
+
+
+def test_a_long_answer_bypasses_the_step_that_finishes_it(client):
+    good = [{"scheme": "complete", "failures": [1, 2, 4 + index]} for index in range(12)]
+    samples = [{"scheme": "complete", "failures": [-1]}, *good]
+    body = {"model": "weibull", "samples": samples, "interval": "wald"}
+    body["predict"] = {"times": [step / 100 for step in range(1, 1001)]}
+    plan = batch(BatchRequest.model_validate(body), Limits())
+    expected = complete(plan).body
+    assert len(pack([block().result for block in plan.blocks])) < len(expected) / 100
+    assert [fit["status"] for fit in json.loads(expected)["results"]] == ["invalid"] + ["ok"] * 12
+
+    response = client.post("/v1/batch", json=body)
+    assert (response.content, response.headers["content-length"]) == (expected, str(len(expected)))
+    streamed = client.post("/v1/batch", json=body, headers={"accept": "text/event-stream"}).content
+    assert streamed.endswith(b"event: result\ndata: %b\n\n" % expected)
 
 
 def test_ten_thousand_samples_are_the_most(client):

@@ -129,3 +129,13 @@ def test_a_study_gives_one_answer_on_any_engine_even_if_a_worker_is_killed(clust
     serial = json.loads(complete(study(StudyRequest.model_validate(request), Limits())).body)
     assert name == "result"
     assert on_dask == client.post("/v1/study", json=request).json() == serial
+
+
+def test_the_pieces_of_a_batch_come_back_from_the_cluster(cluster, client, tmp_path):
+    samples = [{"scheme": "complete", "failures": list(range(1, n))} for n in (40, 4, 1, 12)]
+    request = {"model": "weibull", "samples": samples, "interval": "wald"}
+    with running_server(tmp_path, workers=1, dask_scheduler=cluster.address) as server:
+        wait_for(lambda: is_ready(server))
+        on_dask = server.client.post("/v1/batch", json=request)
+    assert [fit["status"] for fit in on_dask.json()["results"]] == ["ok", "ok", "invalid", "ok"]
+    assert on_dask.content == client.post("/v1/batch", json=request).content

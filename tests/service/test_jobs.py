@@ -15,5 +15,5 @@ def test_blocks_that_share_a_sample_hold_it_once():
 
     one, four = plan(["weibull"]), plan(["weibull", "exponential", "lognormal", "gamma"])
     assert len(jobs.pack(four)) < 1.1 * len(jobs.pack(one))
-    reply = jobs.finish(four.finish, [jobs.run_block(block) for block in four.blocks])
+    reply = jobs.finish(four.finish, [jobs.run_block(block).result for block in four.blocks])
     assert [fit["status"] for fit in json.loads(reply.body)["ranking"]] == ["ok"] * 4

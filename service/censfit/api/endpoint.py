@@ -6,13 +6,13 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 
 from starlette.requests import ClientDisconnect, Request
-from starlette.responses import Response
 from starlette.types import Receive, Scope, Send
 
 from censfit.api.bodies import BodyReader
 from censfit.api.events import EVENT_STREAM, EventStream
 from censfit.api.metrics import Metrics
 from censfit.api.problems import ProblemResponse, Refusal, problem_for
+from censfit.api.sending import send_answer
 from censfit.tasks.operation import Operation
 from censfit.tasks.protocol import Reply
 from censfit.workers.dispatcher import Dispatcher, OnProgress
@@ -54,11 +54,11 @@ class Endpoint:
         else:
             self._metrics.count_fits(reply.outcomes)
             if events:
-                await events.result(reply.body)
+                await events.result(reply.parts)
             else:
                 as_file = accept == ANY_FILE and isinstance(self._operation.response, tuple)
                 media_type = ANY_FILE if as_file else reply.media_type
-                await Response(reply.body, media_type=media_type)(scope, receive, send)
+                await send_answer(send, reply.parts, media_type)
 
     async def _answer(self, request: Request, on_progress: OnProgress | None) -> Reply:
         query = request.scope["query_string"]

@@ -2,6 +2,7 @@
 
 from starlette.types import Send
 
+from censfit.api.sending import send_body
 from censfit.schemas.problems import Progress
 
 EVENT_STREAM = "text/event-stream"
@@ -20,19 +21,18 @@ class EventStream:
         self.started = False
 
     async def progress(self, done: int, total: int) -> None:
-        await self._emit(b"progress", Progress(done=done, total=total).model_dump_json().encode(), last=False)
+        await self._emit(b"progress", [Progress(done=done, total=total).model_dump_json().encode()], last=False)
 
-    async def result(self, answer: bytes) -> None:
+    async def result(self, answer: list[bytes]) -> None:
         if not self.started:
             await self.progress(1, 1)
         await self._emit(b"result", answer, last=True)
 
     async def error(self, problem: bytes) -> None:
-        await self._emit(b"error", problem, last=True)
+        await self._emit(b"error", [problem], last=True)
 
-    async def _emit(self, name: bytes, data: bytes, *, last: bool) -> None:
+    async def _emit(self, name: bytes, data: list[bytes], *, last: bool) -> None:
         if not self.started:
             self.started = True
             await self._send({"type": "http.response.start", "status": 200, "headers": _HEADERS})
-        event = b"event: %b\ndata: %b\n\n" % (name, data)
-        await self._send({"type": "http.response.body", "body": event, "more_body": not last})
+        await send_body(self._send, [b"event: %b\ndata: " % name, *data, b"\n\n"], last=last)

@@ -2,6 +2,7 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Iterator
+from dataclasses import replace
 from functools import partial
 from typing import NamedTuple
 
@@ -23,15 +24,12 @@ from censfit.tasks.budget import check_cost, check_second_round
 from censfit.tasks.estimate import admit
 from censfit.tasks.fits import outcome, refused_fit, write_fits
 from censfit.tasks.procedures import read_procedure
-from censfit.tasks.protocol import BLOCK_WORK, Limits, Outcome, Plan, Reply, cut, json_array
+from censfit.tasks.protocol import BLOCK_WORK, BlockOutput, Limits, Outcome, Plan, Reply, cut
 from censfit.tasks.samples import row_count
-
-Written = list[tuple[int, bytes, Outcome]]
-"""Serialised fits, with their positions in the request."""
 
 _WRITING_WORK = 1000
 _WRITING_WORK_PER_QUANTITY = 500
-"""High enough that the work limit also keeps an answer to a size that fits in memory."""
+"""High enough that the work limit also keeps an answer to a size that the server can hold."""
 _FEWER_SAMPLES = "send fewer samples at a time"
 _FEWER_DESIGNS = f"{_FEWER_SAMPLES}. Exact intervals are simulated for each design; {UNSIMULATED} needs none"
 
@@ -45,7 +43,7 @@ class _Group(NamedTuple):
 
 
 class _Fitted(NamedTuple):
-    written: Written
+    outcomes: Counter[Outcome]
     postponed: _Group
     """The samples that turned out to need a bootstrap, which wait for the second round."""
     work: Array
@@ -55,14 +53,14 @@ class _Fitted(NamedTuple):
 def batch(request: BatchRequest, limits: Limits) -> Plan:
     _check_size(request, limits)
     procedure = read_procedure(request, FAMILIES[request.model])
-    refused: Written = []
+    refused: dict[int, bytes] = {}
     groups: dict[object, list[tuple[int, Samples]]] = defaultdict(list)
     for position, sample in enumerate(request.samples):
         try:
             one = admit(sample, procedure, limits)
         except InvalidInput as error:
             moved = error.moved("/sample", f"/samples/{position}")
-            refused.append(_written(position, refused_fit(request.model, request.method, moved)))
+            refused[position] = _piece(position, refused_fit(request.model, request.method, moved))
         else:
             # Sizes within a factor of two keep the padding small.
             groups[one.layout, one.width.bit_length()].append((position, one))
@@ -84,7 +82,8 @@ def batch(request: BatchRequest, limits: Limits) -> Plan:
         for stack, work in zip(stacks, prices, strict=True)
         for piece in _cut(stack, work.each + work.shares)
     ]
-    return Plan(blocks, partial(_finish, procedure, limits, refused))
+    invalid = Counter([Outcome(request.model, request.method, "invalid")] * len(refused))
+    return Plan(blocks, partial(_finish, procedure, limits, Reply(b"]}", outcomes=invalid, pieces=refused)))
 
 
 def _price(procedure: Procedure, group: _Group) -> Work:
@@ -116,29 +115,28 @@ def _cut(group: _Group, work: Array) -> Iterator[_Group]:
     return (group.take(order[index]) for index in cut(load))
 
 
-def _written(position: int, fit: Fit) -> tuple[int, bytes, Outcome]:
-    return position, Reply.of(fit).body, outcome(fit)
+def _piece(position: int, fit: Fit) -> bytes:
+    return (b"," if position else b'{"results":[') + Reply.of(fit).body
 
 
-def _fit_block(group: _Group, procedure: Procedure, limits: Limits, spare_work: float) -> _Fitted:
+def _fit_block(group: _Group, procedure: Procedure, limits: Limits, spare_work: float) -> BlockOutput:
     analysis = analyse(group.samples, procedure, spare_work)
     work = skipped_work(group.samples, procedure, analysis)
     # A bootstrap that is over the limit by itself is left out of the single request's answer too.
     later = (work > spare_work) & (work <= limits.max_work)
     fits = zip(group.positions.tolist(), write_fits(analysis, group.samples, procedure), later, strict=True)
-    written = [_written(position, fit) for position, fit, waits in fits if not waits]
-    return _Fitted(written, group.take(np.flatnonzero(later)), work[later])
+    done = {position: fit for position, fit, waits in fits if not waits}
+    fitted = _Fitted(Counter(map(outcome, done.values())), group.take(np.flatnonzero(later)), work[later])
+    return BlockOutput(fitted, {position: _piece(position, fit) for position, fit in done.items()})
 
 
-def _finish(procedure: Procedure, limits: Limits, earlier: Written, blocks: list[_Fitted]) -> Reply | Plan:
-    results = earlier + [result for block in blocks for result in block.written]
+def _finish(procedure: Procedure, limits: Limits, earlier: Reply, blocks: list[_Fitted]) -> Reply | Plan:
+    reply = replace(earlier, outcomes=sum((block.outcomes for block in blocks), Counter(earlier.outcomes)))
     if waiting := [block for block in blocks if len(block.work)]:
         check_second_round(
             np.concatenate([block.work for block in waiting]), limits, "/samples", _FEWER_SAMPLES
         )
         pieces = (piece for block in waiting for piece in _cut(block.postponed, block.work))
         again = [partial(_fit_block, piece, procedure, limits, limits.max_work) for piece in pieces]
-        return Plan(again, partial(_finish, procedure, limits, results))
-    results.sort()
-    body = json_array(b'{"results":', (fit for _, fit, _ in results), b"}")
-    return Reply(body, outcomes=Counter(result for _, _, result in results))
+        return Plan(again, partial(_finish, procedure, limits, reply))
+    return reply

@@ -6,7 +6,7 @@ Everything here is picklable, because it crosses to another process or machine.
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextvars import ContextVar
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from io import BytesIO
 from typing import Any, NamedTuple
 
@@ -42,13 +42,38 @@ class Outcome(NamedTuple):
 class Reply:
     """A finished answer, serialised in the worker so that the event loop only copies bytes."""
 
-    body: bytes
+    ending: bytes
+    """All of the body that is not in `pieces`."""
     media_type: str = "application/json"
     outcomes: Mapping[Outcome, int] = field(default_factory=dict)
+    pieces: Mapping[int, bytes] = field(default_factory=dict)
+    """The body begins with these, in the order of their numbers."""
 
     @classmethod
     def of(cls, answer: BaseModel, outcomes: Mapping[Outcome, int] | None = None) -> "Reply":
         return cls(answer.__pydantic_serializer__.to_json(answer), outcomes=outcomes or {})
+
+    def with_pieces(self, pieces: Mapping[int, bytes]) -> "Reply":
+        return replace(self, pieces={**self.pieces, **pieces})
+
+    @property
+    def parts(self) -> list[bytes]:
+        return [*(self.pieces[number] for number in sorted(self.pieces)), self.ending]
+
+    @property
+    def body(self) -> bytes:
+        return b"".join(self.parts)
+
+
+class BlockOutput(NamedTuple):
+    """What a block returns if it writes pieces of the reply. They bypass `finish`, so no worker holds all."""
+
+    result: Any
+    pieces: Mapping[int, bytes]
+
+    @classmethod
+    def of(cls, returned: Any) -> "BlockOutput":
+        return returned if isinstance(returned, cls) else cls(returned, {})
 
 
 def json_array(before: bytes, items: Iterable[bytes], after: bytes) -> bytes:
@@ -78,6 +103,9 @@ def cut(load: Array) -> list[Array]:
 
 def complete(work: Reply | Plan) -> Reply:
     """Run what remains of a task in this process."""
+    pieces: dict[int, bytes] = {}
     while isinstance(work, Plan):
-        work = work.finish([block() for block in work.blocks])
-    return work
+        outputs = [BlockOutput.of(block()) for block in work.blocks]
+        pieces.update(piece for output in outputs for piece in output.pieces.items())
+        work = work.finish([output.result for output in outputs])
+    return work.with_pieces(pieces)

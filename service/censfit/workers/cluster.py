@@ -11,6 +11,7 @@ from uuid import uuid4
 
 from distributed import Client, KilledWorker
 
+from censfit.tasks.protocol import BlockOutput
 from censfit.workers import jobs
 from censfit.workers.errors import ClusterUnavailable, WorkerLost
 
@@ -47,7 +48,7 @@ class Cluster:
             keeper.cancel()
             await asyncio.wait([keeper])
 
-    async def run_block(self, block: jobs.PackedBlock) -> bytes:
+    async def run_block(self, block: jobs.PackedBlock) -> BlockOutput:
         client = self._client
         if client is None or client.status != "running":
             raise ClusterUnavailable("The Dask scheduler was lost.")

@@ -7,7 +7,7 @@ from functools import partial
 from typing import TYPE_CHECKING
 
 from censfit.settings import Settings
-from censfit.tasks.protocol import Reply
+from censfit.tasks.protocol import BlockOutput, Reply
 from censfit.workers import jobs
 from censfit.workers.cpus import available_cpus
 from censfit.workers.errors import QueueFull, WorkerLost
@@ -57,26 +57,28 @@ class Dispatcher:
             raise QueueFull("Too many requests are waiting.")
         self.in_flight += 1
         try:
-            ticket, earlier = Ticket.for_body(body), 0
+            ticket, earlier, pieces = Ticket.for_body(body), 0, dict[int, bytes]()
             begin = partial(jobs.begin, self._table, operation, body, query, self._limits)
             work = await self.pool.run(begin, ticket)
             while not isinstance(work, Reply):
                 ticket.small &= work.small
-                results = await self._run_blocks(work.blocks, ticket, on_progress, earlier)
-                earlier += len(results)
+                outputs = await self._run_blocks(work.blocks, ticket, on_progress, earlier)
+                earlier += len(outputs)
+                pieces.update(piece for output in outputs for piece in output.pieces.items())
+                results = [output.result for output in outputs]
                 work = await self.pool.run(partial(jobs.finish, work.finish, results), ticket)
-            return work
+            return work.with_pieces(pieces)
         finally:
             self.in_flight -= 1
 
     async def _run_blocks(
         self, blocks: list[jobs.PackedBlock], ticket: Ticket, on_progress: OnProgress | None, earlier: int
-    ) -> list[bytes]:
+    ) -> list[BlockOutput]:
         """`earlier` counts the blocks of the rounds before."""
         width = min((self.cluster or self.pool).width, len(blocks))
         run_block = self.cluster.run_block if self.cluster else partial(self.pool.run_block, ticket=ticket)
         pending = enumerate(blocks)
-        results: dict[int, bytes] = {}
+        results: dict[int, BlockOutput] = {}
 
         async def report() -> None:
             if on_progress:

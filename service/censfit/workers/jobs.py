@@ -10,7 +10,7 @@ from typing import NamedTuple, TypeVar
 from censfit.errors import CensfitError, OverLimit
 from censfit.logs import outline
 from censfit.tasks.operation import load_table
-from censfit.tasks.protocol import PRICE_LISTENER, Limits, Plan, Reply
+from censfit.tasks.protocol import PRICE_LISTENER, BlockOutput, Limits, Plan, Reply
 from censfit.workers.errors import TaskCrashed
 
 Result = TypeVar("Result")
@@ -74,8 +74,10 @@ def _pack_blocks(plan: Plan) -> Iterator[PackedBlock]:
         yield PackedBlock(call, [shared.setdefault(array, array) for array in arrays])
 
 
-def run_block(block: PackedBlock) -> bytes:
-    return pack(pickle.loads(block.call, buffers=map(bytearray, block.arrays))())
+def run_block(block: PackedBlock) -> BlockOutput:
+    """Its result is packed."""
+    result, pieces = BlockOutput.of(pickle.loads(block.call, buffers=map(bytearray, block.arrays))())
+    return BlockOutput(pack(result), pieces)
 
 
 def finish(packed_finish: bytes, results: list[bytes]) -> Reply | PackedPlan:

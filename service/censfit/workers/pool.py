@@ -13,6 +13,7 @@ from contextlib import asynccontextmanager, suppress
 from functools import partial
 from itertools import chain
 
+from censfit.tasks.protocol import BlockOutput
 from censfit.workers import jobs
 from censfit.workers.errors import WorkerLost
 from censfit.workers.express import ExpressLane, Ticket, Waiting
@@ -77,7 +78,7 @@ class Pool:
     async def run(self, job: Callable[[], Result], ticket: Ticket) -> Result:
         return await self._run(job, ticket, self._requests)
 
-    async def run_block(self, block: jobs.PackedBlock, ticket: Ticket) -> bytes:
+    async def run_block(self, block: jobs.PackedBlock, ticket: Ticket) -> BlockOutput:
         return await self._run(partial(jobs.run_block, block), ticket, self._blocks)
 
     async def _run(self, job: Callable[[], Result], ticket: Ticket, queue: deque[Waiting]) -> Result:
