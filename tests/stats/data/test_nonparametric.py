@@ -126,6 +126,15 @@ def test_turnbull_converges_on_a_large_sample():
     assert survival(steps, times) == pytest.approx(np.exp(-(times**1.5)), abs=0.01)
 
 
+@pytest.mark.parametrize("seed", [4, 6, 14, 17])
+def test_turnbull_leaves_a_single_unit_its_probability_among_thousands(seed):
+    lower, upper, _ = observe("own", 40, np.random.default_rng(seed))
+    steps = turnbull(table(lower, upper, count=np.where(np.arange(40) % 8, 1e4, 1)))
+    assert steps.converged.all()
+    failed = upper < INF
+    assert (survival(steps, lower[failed]) > survival(steps, upper[failed])).all()
+
+
 def test_turnbull_takes_huge_counts():
     steps = turnbull(table([0, 0, 1, 2], [1, 2, 2, INF], count=[1, 4, 1, 1e14]))
     assert steps.converged.all()

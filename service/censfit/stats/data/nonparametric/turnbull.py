@@ -24,6 +24,9 @@ _RESIDUE = 100 * _TOLERANCE
 """A hazard whose removal would move its cell's gradient by less than this cannot be told from 0."""
 _ROUNDING = 1e-13
 """Of a gradient, relative to all units."""
+_LEAST_KEPT = 1e-4
+"""Of a row's probability, in one step (the fraction-to-boundary rule). If a step leaves a row nothing,
+rounding makes the loss finite, and the gains of a large sample outweigh it."""
 _MAX_ROUNDS = 1000
 _MAX_HALVINGS = 40
 _TINY = 1e-100
@@ -138,8 +141,8 @@ class _Likelihood(Batch):
 
     def gain(self, odds: tuple[Array, Array], step: Array) -> Array:
         """The rise in the log-likelihood, formed without subtracting two large sums."""
-        cells = np.log1p(-np.expm1(-step) * odds[0])
-        rows = np.log1p(-np.expm1(-_over_rows(step, self.first, self.after)) * odds[1])
+        changes = -np.expm1(-step) * odds[0], -np.expm1(-_over_rows(step, self.first, self.after)) * odds[1]
+        cells, rows = (np.where(change > _LEAST_KEPT - 1, np.log1p(change), -np.inf) for change in changes)
         return np.vecdot(self.own, cells) + np.vecdot(self.count, rows) - np.vecdot(self.survivors, step)
 
     def without_residues(self, hazard: Array) -> Array:
