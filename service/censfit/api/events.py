@@ -21,7 +21,9 @@ class EventStream:
         self.started = False
 
     async def progress(self, done: int, total: int) -> None:
-        await self._emit(b"progress", [Progress(done=done, total=total).model_dump_json().encode()], last=False)
+        await self._emit(
+            b"progress", [Progress(done=done, total=total).model_dump_json().encode()], last=False
+        )
 
     async def result(self, answer: list[bytes]) -> None:
         if not self.started:

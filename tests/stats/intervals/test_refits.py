@@ -45,3 +45,13 @@ def test_predictions_leave_the_default_replicates_alone():
     )
     assert count == same
     assert more > 1.3 * cost
+
+
+@pytest.mark.parametrize(("model", "scheme"), [("lognormal", "right_censored"), ("weibull3", "type_ii")])
+def test_predictions_bounded_a_few_at_a_time_get_the_same_bounds(model, scheme, monkeypatch):
+    [sample] = simulate(model, TRUTH[model], designs(40)[scheme])
+    fields = {"interval": "bootstrap", "replicates": 40, "predict": PREDICT}
+    at_once = estimate(model, sample, **fields)
+    monkeypatch.setattr("censfit.stats.intervals.refits._MOST_VALUES", 40 * 7)
+    assert at_once["predictions"]["quantiles"][50]["lower"] is not None
+    assert estimate(model, sample, **fields) == at_once

@@ -86,7 +86,7 @@ def resample(
             samples.take(one),
             procedure.estimator,
             estimates.take(one),
-            procedure.quantities,
+            procedure.model,
             replicates=int(replicates[position]),
             seed=procedure.seed if seeds is None else int(seeds[position]),
             studentize=method is not None and method.needs_refit_errors(procedure) and has_formula[position],

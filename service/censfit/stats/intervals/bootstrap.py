@@ -10,9 +10,10 @@ from censfit.stats.intervals.extreme_error import add_points
 from censfit.stats.intervals.inverted_bootstrap import can_invert, extra_refits, inverted_bounds
 from censfit.stats.intervals.method import FEW_REPLICATES, Bounds, Fitted, IntervalMethod, Question
 from censfit.stats.intervals.pivots import Pivots, bounds_from_pivots, has_pivots
-from censfit.stats.intervals.refits import FEWEST_REFITS, Refits
+from censfit.stats.intervals.refits import FEWEST_REFITS, Refits, in_parts
 from censfit.stats.laws.law import Law
 from censfit.stats.likelihood.delta_method import standard_errors
+from censfit.stats.likelihood.quantities import Quantities
 from censfit.stats.numerics.arrays import Array, order_quantiles
 
 Form = Literal["studentized", "spread_studentized", "bias_corrected", "inverted"]
@@ -51,18 +52,26 @@ class Bootstrap(IntervalMethod):
             drawn = {"replicates": len(refits.found), "seed": refits.seed}
             return inverted_bounds(sample, question.estimator, fit, quantities, probabilities, **drawn), form
         if form == "spread_studentized":
-            return _by_spread(refits, probabilities), form
+            return _by_spread(refits, quantities, probabilities), form
         error = standard_errors(fitted.formula, question.model, fit.values, sample.failures, quantities)[0]
         studentized = form == "studentized" and np.isfinite(error).any()
-        ends = _by_errors_or_percentiles(refits, fitted.working[0], error, probabilities)
-        return ends, "studentized" if studentized else "bias_corrected"
+
+        def ends(some: Quantities, columns: Array) -> Array:
+            estimate = fitted.working[0, columns]
+            return _by_errors_or_percentiles(refits, some, estimate, error[columns], probabilities)
+
+        form = "studentized" if studentized else "bias_corrected"
+        return in_parts(quantities, len(refits.found), ends), form
 
 
-def _by_errors_or_percentiles(refits: Refits, estimate: Array, error: Array, probabilities: Array) -> Array:
+def _by_errors_or_percentiles(
+    refits: Refits, quantities: Quantities, estimate: Array, error: Array, probabilities: Array
+) -> Array:
     """Bootstrap-t where the refits have standard errors, and else Efron's bias-corrected percentiles."""
     ends = np.full((len(probabilities), len(estimate)), np.nan)
-    for column, draws in enumerate(refits.working.T):
-        ratios = (estimate[column] - draws) / refits.errors[:, column]
+    working, errors = refits.working(quantities), refits.errors(quantities)
+    for column, draws in enumerate(working.T):
+        ratios = (estimate[column] - draws) / errors[:, column]
         ratios, draws = ratios[np.isfinite(ratios)], draws[~np.isnan(draws)]
         if len(ratios) >= FEWEST_REFITS and 0 < error[column] < np.inf:
             ends[:, column] = estimate[column] + error[column] * order_quantiles(ratios, probabilities)
@@ -70,7 +79,7 @@ def _by_errors_or_percentiles(refits: Refits, estimate: Array, error: Array, pro
             # A reliability of 1 ties with most refits. It is 1 because of the location, and has its bias.
             pinned = estimate[column] == np.inf and refits.model.free_location
             source = refits.model.free.index("location") if pinned else column
-            bias = _bias(refits.working[:, source], estimate[source])
+            bias = _bias(working[:, source], estimate[source])
             ends[:, column] = order_quantiles(draws, ndtr(2 * bias + ndtri(probabilities)))
     return ends
 
@@ -81,16 +90,14 @@ def _bias(draws: Array, estimate: float) -> float:
     return float(ndtri(below / (np.sum(~np.isnan(draws)) + 1)))
 
 
-def _by_spread(refits: Refits, probabilities: Array) -> Array:
+def _by_spread(refits: Refits, quantities: Quantities, probabilities: Array) -> Array:
     """Bootstrap-t for a location-scale law, with the estimated spread in place of a standard error."""
     model, law = refits.model, Law.of(refits.model.family, refits.fit.values)
     if refits.found.sum() < FEWEST_REFITS:
-        return np.full((len(probabilities), refits.quantities.size), np.nan)
-    values = {
-        name: model.from_working(name, refits.working[refits.found, i]) for i, name in enumerate(model.free)
-    }
+        return np.full((len(probabilities), quantities.size), np.nan)
+    values = {name: model.from_working(name, refits.parameters[:, i]) for i, name in enumerate(model.free)}
     pivots = Pivots.of(Law.of(model.family, {**model.fixed, **values}), law)
-    return bounds_from_pivots(law, pivots, refits.quantities, probabilities)[:, 0]
+    return bounds_from_pivots(law, pivots, quantities, probabilities)[:, 0]
 
 
 BOOTSTRAP = Bootstrap()

@@ -17,7 +17,7 @@ from censfit.stats.data.recensoring import fixed_count_design
 from censfit.stats.data.samples import Samples
 from censfit.stats.estimators.base import Estimator
 from censfit.stats.estimators.weibull3.verdicts import LARGEST_SHAPE, reaches_gumbel
-from censfit.stats.intervals.refits import FEWEST_REFITS
+from censfit.stats.intervals.refits import FEWEST_REFITS, in_parts
 from censfit.stats.laws.law import Law
 from censfit.stats.laws.model import Model
 from censfit.stats.likelihood.estimates import Estimates
@@ -58,22 +58,27 @@ def inverted_bounds(
     model, search = quantities.model, _Search.of(sample, estimator, fit, quantities.model, replicates, seed)
     power, anchored = search.run()
     values = search.values(power, anchored)
-    draws = np.vstack(
-        [
-            quantities.working(Law.of(model.family, {name: value[chunk] for name, value in values.items()}))
-            for chunk in chunks(replicates, quantities.cost)
-        ]
-    )
-    if model.free_location:
-        column, first = model.free.index("location"), min(sample.exact.earliest[0], sample.left.earliest[0])
-        draws[:, column] = np.minimum(draws[:, column], first)
-    if reaches_gumbel(model):
-        draws[power <= search.least_power, :3] = np.inf, np.inf, -np.inf
-    bounds = np.full((len(probabilities), quantities.size), np.nan)
-    for column, drawn in enumerate(draws.T):
-        if len(known := drawn[~np.isnan(drawn)]) >= FEWEST_REFITS:
-            bounds[:, column] = order_quantiles(known, probabilities)
-    return bounds
+
+    def ends(some: Quantities, _: Array) -> Array:
+        draws = np.vstack(
+            [
+                some.working(Law.of(model.family, {name: value[chunk] for name, value in values.items()}))
+                for chunk in chunks(replicates, some.cost)
+            ]
+        )
+        if model.free_location:
+            column = model.free.index("location")
+            first = min(sample.exact.earliest[0], sample.left.earliest[0])
+            draws[:, column] = np.minimum(draws[:, column], first)
+        if reaches_gumbel(model):
+            draws[power <= search.least_power, :3] = np.inf, np.inf, -np.inf
+        bounds = np.full((len(probabilities), some.size), np.nan)
+        for column, drawn in enumerate(draws.T):
+            if len(known := drawn[~np.isnan(drawn)]) >= FEWEST_REFITS:
+                bounds[:, column] = order_quantiles(known, probabilities)
+        return bounds
+
+    return in_parts(quantities, replicates, ends)
 
 
 def _design_by_ranks(sample: Samples) -> TypeII | Progressive:
