@@ -15,6 +15,10 @@ Index = Array | slice
 CHUNK_ROWS = 2**16
 """Rows worked on at once: enough to hide Python's overhead, few enough to stay in the cache."""
 
+# glibc hands freed memory back to the system once it exceeds twice the largest block freed so far. Without
+# this one, a chunk's temporary arrays are paged in again at every step, which can double a search's time.
+np.empty(32 * CHUNK_ROWS)
+
 P = ParamSpec("P")
 R = TypeVar("R")
 
