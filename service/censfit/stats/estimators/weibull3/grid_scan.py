@@ -19,6 +19,7 @@ NEAREST = 30.0
 CORNER_WIDTH = 1e-9
 """Relative, in u: the slope is taken this far before a corner of the profile, and again just past it."""
 _FARTHEST = 1e-4
+_FAR_BELOW = 10.0
 _GRID = NEAREST * np.sinh(np.linspace(0, 4, 22)[1:]) / np.sinh(4)
 
 Profile = Callable[[Array, Array], tuple[Array, Array, Array]]
@@ -101,10 +102,11 @@ def highest_peak(profile: Profile, size: int, rows: int, model: Model, refine: R
     )
 
     turns = nodes.is_cell & (nodes.slope[:-1] > 0) & (nodes.slope[1:] <= 0)
-    cell = np.flatnonzero(turns & ~nodes.is_corner)
-    plain = nodes.owner[cell], nodes.u[cell], nodes.u[cell + 1]
-    owner, low, high = map(np.concatenate, zip(plain, _hidden_brackets(slope, nodes), strict=True))
     peaks = _corner_peaks(nodes, turns)
+    hopeful = _hopeful_cells(nodes, turns & ~nodes.is_corner, peaks, best.value)
+    cell = np.flatnonzero(turns & ~nodes.is_corner & hopeful)
+    plain = nodes.owner[cell], nodes.u[cell], nodes.u[cell + 1]
+    owner, low, high = map(np.concatenate, zip(plain, _hidden_brackets(slope, nodes, hopeful), strict=True))
     if len(owner):
         u = find_root(slope, (low, high), args=(owner,), tolerances={"xrtol": 1e-11}).x
         peaks = peaks.join(evaluate(owner[np.isfinite(u)], u[np.isfinite(u)]))
@@ -121,12 +123,24 @@ def _corner_peaks(nodes: Nodes, turns: Array) -> Nodes:
     return nodes.take(cell[np.where(np.isnan(nodes.shape[cell + 1]), stands_out, turns[cell])] + 1)
 
 
-def _hidden_brackets(slope: Callable[[Array, Array], Array], nodes: Nodes) -> tuple[Array, Array, Array]:
+def _hopeful_cells(nodes: Nodes, turns: Array, peaks: Nodes, floor: Array) -> Array:
+    """Those that could rise to a peak that is already known, at the steeper of their two slopes."""
+    known, higher = floor.copy(), np.maximum(nodes.value[:-1], nodes.value[1:])
+    allowed = turns & np.isfinite(np.diff(nodes.value))
+    np.fmax.at(known, peaks.owner, peaks.value)
+    np.fmax.at(known, nodes.owner[1:][allowed], higher[allowed])
+    rise = np.maximum(np.abs(nodes.slope[:-1]), np.abs(nodes.slope[1:])) * np.diff(nodes.u)
+    return ~((higher + rise + _FAR_BELOW < known[nodes.owner[1:]]) & (higher > -np.inf))
+
+
+def _hidden_brackets(
+    slope: Callable[[Array, Array], Array], nodes: Nodes, hopeful: Array
+) -> tuple[Array, Array, Array]:
     """A peak and a trough can share a cell. The slope then dips towards 0 on the grid without crossing it."""
     u, sign, smooth = nodes.u, np.sign(nodes.slope[1:-1]), nodes.is_cell & ~nodes.is_corner
     before, middle, after = sign * nodes.slope[:-2], sign * nodes.slope[1:-1], sign * nodes.slope[2:]
     deep = (middle < np.minimum(before, after)) & (1.5 * middle < np.maximum(before, after))
-    cell = np.flatnonzero(deep & smooth[:-1] & smooth[1:])
+    cell = np.flatnonzero(deep & smooth[:-1] & smooth[1:] & (hopeful[:-1] | hopeful[1:]))
     owner, sign = nodes.owner[cell], sign[cell]
     if not len(owner):
         return owner, u[cell], u[cell]
