@@ -182,3 +182,20 @@ def test_a_life_beyond_the_estimated_fraction_keeps_its_lower_bound():
     fraction, [life] = answer["parameters"]["fraction"], answer["predictions"]["quantiles"]
     assert fraction["estimate"] < 0.1 < fraction["upper"]
     assert (life["estimate"], life["upper"], life["lower"] > 7) == (None, None, True)
+
+
+@pytest.mark.parametrize("inspected", [False, True])
+@pytest.mark.parametrize(("share", "shape", "scale"), [(0.3, 3, 20), (0.03, 150, 45)])
+def test_a_long_sample_is_scouted_on_merged_rows_but_fitted_on_all(share, shape, scale, inspected):
+    rng, truth = np.random.default_rng(2), [share, shape, scale, 4, 80]
+    lives = np.where(rng.random(3000) < share, scale * rng.weibull(shape, 3000), 80 * rng.weibull(4, 3000))
+    lower, upper = lives + inspected * rng.uniform(0, 0.3, (2, 3000)) * [[-1], [1]]
+    rows = lower, upper, np.full(3000, -np.inf), np.ones(3000)
+    sample = {"scheme": "interval", "lower": lower.tolist(), "upper": upper.tolist()}
+
+    answer = mixture(sample, interval="none")
+
+    point = list(values(answer).values())
+    assert log_likelihood("weibull", point, *rows) == pytest.approx(answer["log_likelihood"], rel=1e-10)
+    assert answer["log_likelihood"] > log_likelihood("weibull", truth, *rows)
+    assert point == pytest.approx(truth, rel=0.25)

@@ -17,6 +17,7 @@ _BINS = 150
 """Edges are placed this many times evenly by rank, and as many times evenly along the axis."""
 _MOST_POINTS = 4 * _BINS
 _MOST_SAMPLED = 4000
+_SPAN_BINS, _WIDTH_STEP = 60, 0.4
 
 
 def compressed(rows: Rows) -> Rows:
@@ -30,6 +31,19 @@ def compressed(rows: Rows) -> Rows:
             for i in range(len(rows.count))
         ]
     )
+
+
+def merged_spans(rows: Rows) -> Rows:
+    """One sample's spans of like place and width, as their means. This is rough: it only finds starts."""
+    if rows.width <= _MOST_POINTS:
+        return rows
+    middle, log_width, count = (rows.time + rows.end)[0] / 2, np.log(rows.end - rows.time)[0], rows.count[0]
+    place = np.searchsorted(_edges(middle, _SPAN_BINS), middle, "right") * np.sign(count)
+    # Complex numbers sort by one part and then the other, far faster than rows do.
+    cell = np.unique(place + 1j * np.round(log_width / _WIDTH_STEP), return_inverse=True)[1]
+    total = np.bincount(cell, count)[None]
+    middle, log_width = (np.bincount(cell, count * part) / total for part in (middle, log_width))
+    return Rows(middle - np.exp(log_width) / 2, total, upper=middle + np.exp(log_width) / 2)
 
 
 def compressed_rows(samples: Samples, right_truncated: bool) -> Array:
@@ -69,11 +83,15 @@ def with_fewer_failures(samples: Samples, model: Model) -> Samples:
     )
 
 
+def _edges(axis: Array, bins: int) -> Array:
+    ascending = np.sort(axis)
+    return np.union1d(np.linspace(ascending[0], ascending[-1], bins), ascending[:: len(axis) // bins + 1])
+
+
 def _binned(axis: Array, count: Array) -> Rows:
     if len(axis) <= _MOST_POINTS:
         return Rows(axis[None], count[None])
-    ascending = np.sort(axis)
-    edges = np.union1d(np.linspace(ascending[0], ascending[-1], _BINS), ascending[:: len(axis) // _BINS + 1])
+    edges = _edges(axis, _BINS)
     position = np.searchsorted(edges, axis, "right") - 1
     total = np.bincount(position, count, len(edges))
     mean = edges + np.bincount(position, count * (axis - edges[position]), len(edges)) / total

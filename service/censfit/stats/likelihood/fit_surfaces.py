@@ -6,7 +6,6 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy.special import xlog1py, xlogy
 
-from censfit.stats.data.compression import compressed
 from censfit.stats.data.samples import Rows, Samples
 from censfit.stats.laws.families.base import Values
 from censfit.stats.laws.law import Law
@@ -56,10 +55,7 @@ class Layout:
         `cost` is that of the functions for one law.
         """
         likelihood = Likelihood.of(self.regular_samples, self.model)
-        terms = likelihood.terms
-        terms = replace(
-            terms, exact=compressed(terms.exact), right=compressed(terms.right), left=compressed(terms.left)
-        )
+        terms = likelihood.terms.compressed()
         likelihood = replace(likelihood, terms=terms)
         rows = cost + terms.width
         hidden = HiddenPoint.of(self.samples, likelihood) if self.hidden else None

@@ -4,10 +4,11 @@ Every term is a weight times a log density or the log probability of a span. Tru
 only clip the spans and add others of negative weight, so no family needs to know of them.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
+from censfit.stats.data.compression import compressed
 from censfit.stats.data.samples import Rows, Samples
 from censfit.stats.laws.law import Law
 from censfit.stats.numerics.arrays import Array, Batch
@@ -81,6 +82,10 @@ class Terms(Batch):
     @property
     def width(self) -> int:
         return sum(rows.width for rows in (self.exact, self.right, self.left, self.interval))
+
+    def compressed(self) -> "Terms":
+        exact, right, left = map(compressed, (self.exact, self.right, self.left))
+        return replace(self, exact=exact, right=right, left=left)
 
     def standardised(self, time: Array, law: Law) -> Array:
         return (_axis(time, law) - self.centre[:, None]) / self.spread[:, None]

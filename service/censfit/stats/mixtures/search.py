@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from censfit.stats.data.compression import merged_spans
 from censfit.stats.data.samples import Samples
 from censfit.stats.laws.families.base import Family
 from censfit.stats.laws.law import Law
@@ -15,6 +16,10 @@ from censfit.stats.numerics.arrays import Array, chunks
 from censfit.stats.numerics.newton import maximise
 
 _SPIKE_SHARE = 0.95
+_FIRST_STEPS, _LATER_STEPS = 40, 160
+MANY_TERMS = 2000
+_MISLEADING, _OUT_OF_THE_RUNNING = 1.0, 20.0
+"""Differences of log-likelihood."""
 
 
 class Peaks(NamedTuple):
@@ -40,18 +45,53 @@ def search(samples: Samples, family: Family, windows: tuple[Window, ...] | None)
     starts = Starts(terms, family.kernel, samples.failures / samples.units)
     theta, centres = starts.defective() if windows is None else starts.two(windows)
     surface = MixtureSurface(terms, base, centres[0], samples.failures)
-    value, reached = np.empty((2, *theta.shape[:2]))
-    start, sample = np.indices(value.shape).reshape(2, -1)
-    for chunk in chunks(len(start), samples.width):
+    value, reached = np.full((2, *theta.shape[:2]), -np.inf)
+    peaks, wanted = Peaks(surface, theta, centres, value, reached), np.ones(value.shape, bool)
+    if len(samples) == 1 and terms.width > MANY_TERMS:
+        wanted = _scout(peaks)
+    _climb(peaks, wanted)
+    return peaks
+
+
+def _scout(peaks: Peaks) -> Array:
+    """Moves the starts to the peaks of merged rows, and says which to follow on all the rows."""
+    terms = peaks.surface.terms.compressed()
+    few = replace(peaks.surface, terms=replace(terms, interval=merged_spans(terms.interval)))
+    rough = Peaks(few, peaks.theta.copy(), peaks.centres, peaks.value.copy(), peaks.reached.copy())
+    everywhere = np.ones(peaks.value.shape, bool)
+    _climb(rough, everywhere)
+    _advance(peaks._replace(theta=rough.theta), everywhere, 0)
+    # A population may have settled on a merged row, which stands for several times.
+    excess = np.nan_to_num(rough.reached - peaks.reached)
+    misled = excess > np.median(excess) + _MISLEADING
+    peaks.theta[~misled] = rough.theta[~misled]
+    found = np.where((rough.value > -np.inf) & ~misled, peaks.reached, -np.inf)
+    distinct = np.zeros(found.shape, bool)
+    distinct[np.unique(rough.value.round(5), return_index=True)[1]] = True
+    return misled | (distinct & (found > found.max() - _OUT_OF_THE_RUNNING))
+
+
+def _climb(peaks: Peaks, wanted: Array) -> None:
+    """Many searches end up crawling along one ridge, so only the highest few go on for long."""
+    unfinished = _advance(peaks, wanted, _FIRST_STEPS)
+    rank = np.argsort(np.argsort(np.where(unfinished, -peaks.reached, np.inf), 0, kind="stable"), 0)
+    _advance(peaks, unfinished & (rank <= len(rank) // 12), _LATER_STEPS)
+
+
+def _advance(peaks: Peaks, wanted: Array, steps: int) -> Array:
+    """In place. Returns the searches that are neither at a peak nor at a spike."""
+    unfinished, (start, sample) = np.zeros(wanted.shape, bool), np.nonzero(wanted)
+    for chunk in chunks(len(start), peaks.surface.terms.width):
         at = start[chunk], sample[chunk]
-        own = replace(surface.take(sample[chunk]), centres=centres[at])
-        optimum = maximise(own, theta[at], cautious=True)
-        genuine = optimum.converged
-        if windows is not None:
-            genuine = genuine & ~is_spike(*own.failures(optimum.theta))
-        theta[at], reached[at] = optimum.theta, optimum.value
-        value[at] = np.where(genuine, optimum.value, -np.inf)
-    return Peaks(surface, theta, centres, value, reached)
+        own = replace(peaks.surface.take(sample[chunk]), centres=peaks.centres[at])
+        optimum = maximise(own, peaks.theta[at], cautious=True, steps=steps)
+        allowed = np.full(len(optimum.value), steps > 0)
+        if steps and own.centres.shape[1] == 2:
+            allowed = ~is_spike(*own.failures(optimum.theta))
+        peaks.theta[at], peaks.reached[at] = optimum.theta, optimum.value
+        peaks.value[at] = np.where(optimum.converged & allowed, optimum.value, -np.inf)
+        unfinished[at] = allowed & ~optimum.converged
+    return unfinished
 
 
 def is_spike(lower: Array, upper: Array, units: Array) -> Array:

@@ -12,6 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from censfit.stats.data.samples import Rows
+from censfit.stats.laws.kernels.location_scale import LogConcaveKernel
 from censfit.stats.laws.law import Law
 from censfit.stats.likelihood.log_likelihood import Derivatives
 from censfit.stats.likelihood.terms import Terms
@@ -127,15 +128,9 @@ class MixtureSurface(Batch):
                 yield rows, _Own(value, (dz, stretch), hessian)
 
         if (rows := terms.interval).width:
-            z, moved = map(np.stack, zip(placed(rows.time), placed(rows.end), strict=True))
-            value, density = kernel.log_mass(z[0], z[1], k), kernel.density_jet(z, k)
-            pull = np.where(value > -np.inf, np.exp(density.value - value), 0)
-            pull[0] *= -1
-            bend = pull * density.dz
-            shift, stretch = pull.sum(0), (pull * moved).sum(0)
-            hessian = (
-                bend.sum(0) - shift**2,
-                (bend * moved).sum(0) - shift * stretch,
-                (bend * moved**2).sum(0) + stretch - stretch**2,
-            )
-            yield rows, _Own(np.maximum(value, -np.finfo(float).max / 4), (shift, stretch), hessian)
+            assert isinstance(kernel, LogConcaveKernel)
+            z, moved = placed(rows.time)
+            value, dz, dzz, dk, dzk, dkk = kernel.span_jet(z, np.exp(log_slope) * (rows.end - rows.time))
+            stretch, cross = dz * moved, dzz * moved + dzk
+            hessian = dzz, cross, (cross + dzk) * moved + stretch + dkk
+            yield rows, _Own(value, (dz, stretch + dk), hessian)

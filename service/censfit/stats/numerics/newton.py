@@ -38,7 +38,14 @@ class Optimum(NamedTuple):
     """False where the search ran off, stalled or ended on a flat ridge: `theta` is then no estimate."""
 
 
-def maximise(objective: Objective, start: Array, *, enough: float = 0.0, cautious: bool = False) -> Optimum:
+def maximise(
+    objective: Objective,
+    start: Array,
+    *,
+    enough: float = 0.0,
+    cautious: bool = False,
+    steps: int = _MAX_ITERATIONS,
+) -> Optimum:
     """`enough` ends a search once a step would gain less, for callers who need only the value.
 
     A `cautious` search starts with short steps, so as not to leap over a low peak onto a plateau.
@@ -51,13 +58,13 @@ def maximise(objective: Objective, start: Array, *, enough: float = 0.0, cautiou
     stalled[~_finite(value, gradient, hessian)] = _MAX_STALLED
     scale = np.maximum(1, objective.size / 1000)
 
-    for iteration in range(_MAX_ITERATIONS + 1):
+    for iteration in range(steps + 1):
         step, variance = _ascent(gradient, hessian)
         length, gain = np.abs(step).max(1), np.vecdot(gradient, step)
         spent = gain < _NEGLIGIBLE_GAIN * scale
         settled = (length < _SETTLED_STEP) | (spent & (length < _NOISY_STEP) & (stalled > 1))
         flat = spent & (gain < _FLAT * scale * length**2)
-        done = settled | flat | (gain < enough) | (stalled >= _MAX_STALLED) | (iteration == _MAX_ITERATIONS)
+        done = settled | flat | (gain < enough) | (stalled >= _MAX_STALLED) | (iteration == steps)
         if done.any():
             peak = settled & (variance * scale < 1 / _FLAT) & np.isfinite(value)
             result.theta[active[done]] = np.where(peak[:, None], theta + step, theta)[done]
