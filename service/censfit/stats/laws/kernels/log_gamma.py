@@ -7,11 +7,13 @@ from scipy import special
 
 from censfit.stats.laws.kernels.base import Jet, Kernel
 from censfit.stats.numerics.arrays import Array
-from censfit.stats.numerics.special import NEGLIGIBLE, log1mexp
+from censfit.stats.numerics.special import log1mexp
 
 _UNDERFLOW = 1e-280
 _LOG_UNDERFLOW = np.log(_UNDERFLOW)
 _FRACTION_TERMS = 24
+_EARLY = -18.0
+"""Below this z, two terms of the series of F are exact, and far quicker than SciPy under a small shape."""
 _LARGE = 1e4
 """From this shape on, terms of the size of the shape cancel, and other forms take over."""
 _SERIES_FROM = -4.3
@@ -40,8 +42,10 @@ class LogGamma(Kernel):
     def inverse_sf(self, log_sf: Array, k: Array) -> Array:
         log_sf, shape = np.broadcast_arrays(log_sf, np.exp(k))
         large = (shape > _LARGE) & (log_sf < 0) & (log_sf > _LOG_UNDERFLOW)
-        upper, lower = ~large & (log_sf < -0.693), ~large & ~(log_sf < -0.693)
-        time = np.empty(log_sf.shape)
+        early = _near_zero(log1mexp(log_sf), k)
+        plain = ~large & ~(early < _EARLY)
+        upper, lower = plain & (log_sf < -0.693), plain & ~(log_sf < -0.693)
+        time = np.ones(log_sf.shape)
         time[large] = _large_quantile(log_sf[large], shape[large])
         time[upper] = special.gammainccinv(shape[upper], np.exp(log_sf[upper]))
         time[lower] = special.gammaincinv(shape[lower], -np.expm1(log_sf[lower]))
@@ -51,11 +55,11 @@ class LogGamma(Kernel):
             # Bernstein's inequality gives a start just above the root.
             above = np.log(shape + np.sqrt(-2 * shape * goal) - goal)
             z[far] = self._descend_to(goal, above, np.log(shape), steps=5)
-        return np.where(z < _LOG_UNDERFLOW, _near_zero(log1mexp(log_sf), k), z)
+        return np.where(early < _EARLY, early, z)
 
     def inverse_cdf(self, log_cdf: Array, k: Array) -> Array:
         z = _near_zero(log_cdf, k)
-        return np.where(z < NEGLIGIBLE, z, super().inverse_cdf(log_cdf, k))
+        return np.where(z < _EARLY, z, super().inverse_cdf(log_cdf, k))
 
     def sf_jet(self, z: Array, k: Array) -> Jet:
         return self._with_shape(self.log_sf, -1, z, k)
@@ -72,9 +76,9 @@ class LogGamma(Kernel):
         # For a large shape such steps would drown in rounding, so z moves too, keeping its standard score.
         large = np.exp(k) > _LARGE
         step, offset = np.where(large, 0.03, step), np.where(large, z - k, 0)
+        move = np.multiply.outer((-2, -1, 1, 2), step)
         far_down, down, up, far_up = (
             log_tail(z + large * move + offset * np.expm1(-move / 2), k + move) - jet.value
-            for move in (-2 * step, -step, step, 2 * step)
         )
         speed = large - offset / 2
         dk = (8 * (up - down) - (far_up - far_down)) / (12 * step) - speed * jet.dz
@@ -131,14 +135,15 @@ def _log_tail(z: Array, k: Array, *, upper: bool) -> Array:
 
 
 def _near_zero(log_cdf: Array, k: Array) -> Array:
-    """The inverse of F = time^shape/Γ(shape + 1), which holds for tiny times."""
-    return (log_cdf + special.gammaln(1 + np.exp(k))) * np.exp(-k)
+    """The inverse of F = time^shape/Γ(shape + 1) × (1 − shape·time/(shape + 1)), for tiny times."""
+    z = (log_cdf + special.gammaln(1 + np.exp(k))) * np.exp(-k)
+    return z + np.exp(z) / (1 + np.exp(k))
 
 
 def _far_lower_tail(shape: Array, time: Array) -> Array:
     """ln(tail/density), by its continued fraction."""
     rest = np.zeros_like(time)
-    for i in range(_FRACTION_TERMS, 0, -1):
+    for i in range(_FRACTION_TERMS if time.max() > np.exp(_EARLY) else 1, 0, -1):
         rest = -(shape + i - 1) * time / (shape + 2 * i - 1 + i * time / (shape + 2 * i + rest))
     return -np.log(shape + rest)
 
