@@ -15,3 +15,13 @@ def test_the_profile_of_all_rows_has_fallen_by_the_level_at_each_outer_end(model
         fixed = {point: fit["parameters"][point][side]}
         moved = estimate(model, sample, truncation="both", fixed=fixed, interval="none")
         assert fit["log_likelihood"] - moved["log_likelihood"] == pytest.approx(-np.log(0.05), abs=1e-4)
+
+
+def test_a_hidden_point_is_not_bounded_where_the_location_merely_loses_its_peak():
+    lives = np.sort(10 + 100 * np.sqrt(np.random.default_rng(0).exponential(size=20)))
+    sample = {"scheme": "type_ii", "failures": lives[:15].tolist(), "n": 20}
+    fit = estimate("weibull3", sample, truncation="right", interval="wald")
+    fixed = {"right_truncation": 200, "location": fit["parameters"]["location"]["estimate"]}
+    moved = estimate("weibull3", sample, truncation="right", fixed=fixed, interval="none")
+    assert fit["log_likelihood"] - moved["log_likelihood"] < 1.96**2 / 2
+    assert fit["parameters"]["right_truncation"]["lower"] < 200

@@ -4,7 +4,7 @@ A point estimated from an extreme has an exponential error, so its interval has 
 the other where the profile has fallen by −ln α. A right point behind censored units is regular.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -14,6 +14,7 @@ from scipy.special import ndtri
 
 from censfit.stats.data.compression import compressed_rows, with_fewer_failures
 from censfit.stats.data.samples import Samples
+from censfit.stats.estimators.mle import MaximumLikelihood
 from censfit.stats.intervals.method import Fitted, Question, Work
 from censfit.stats.laws.model import LEFT
 from censfit.stats.likelihood import unknown_points
@@ -22,6 +23,7 @@ from censfit.stats.numerics.arrays import Array
 
 _COST = 3.0
 """Of one point's interval, in fits."""
+_SECANT_STEPS, _SECANT_CLOSE = 6, 2e-4
 _FAR_BELOW = 1e4
 """Stands for the fall of the profile where the likelihood is 0."""
 
@@ -79,30 +81,57 @@ def _ends(
 
     def height(position: Array, index: Array) -> Array:
         moved = model.fixing(**{name: point_at(position, index)})
-        return mle.estimate(samples.take(owner[index]), moved).log_likelihood
+        heights = mle.estimate(samples.take(owner[index]), moved).log_likelihood
+        if model.free_location and len(lost := np.flatnonzero(np.isnan(heights) & peak.found[index])):
+            # Without a peak in the location the likelihood is unbounded, not low.
+            held = moved.take(lost).fixing(location=peak.values["location"][index[lost]])
+            heights[lost] = (
+                MaximumLikelihood().estimate(samples.take(owner[index[lost]]), held).log_likelihood
+            )
+        return heights
 
     def excess_fall(position: Array, index: Array) -> Array:
         # The ends of the first bracket are known already.
-        heights = np.where(position == 1, at_infinity[index], peak.log_likelihood[index])
+        heights = np.where(position == 1, at_infinity[owner[index]], peak.log_likelihood[index])
         if len(new := np.flatnonzero((position != 1) & (position != best[index]))):
             heights[new] = height(position[new], index[new])
         fallen = np.fmin(peak.log_likelihood[index] - heights, _FAR_BELOW)
         return np.sqrt(np.maximum(fallen, 0)) - np.sqrt(fall[index])
 
-    at_infinity = height(np.ones(size), everyone[:size])[owner]
     best = np.where(peak.found, peak.values[name], peak.limit_values.get(name, anchor))
     best = np.where(
         hidden, 1 - 1 / (1 + (model.to_working(name, best) - model.to_working(name, anchor)) / unit), 0
     )
-    bounded = np.flatnonzero(excess_fall(np.ones(len(level)), everyone) > 0)
-    behind = np.flatnonzero(hidden)
-    inner, outer = np.zeros(len(level)), np.ones(len(level))
+    inner, outer, at_infinity = np.zeros(len(level)), np.ones(len(level)), np.full(size, np.nan)
+    behind, plain = np.flatnonzero(hidden), np.flatnonzero(~hidden)
+    outer[plain] = _by_secants(excess_fall, plain, fall[plain])
+    if len(rest := np.flatnonzero(outer == 1)):
+        far = np.unique(owner[rest])
+        at_infinity[far] = height(np.ones(len(far)), far)
+    bounded = rest[excess_fall(outer[rest], rest) > 0]
     if len(bounded) + len(behind):
         bracket = np.append(best[bounded], 0 * behind), np.append(outer[bounded], best[behind])
-        tolerances = {"fatol": 1e-5, "xrtol": 1e-9}
+        tolerances = {"fatol": 1e-5, "xrtol": 1e-6}
         ends = find_root(excess_fall, bracket, args=(np.append(bounded, behind),), tolerances=tolerances)
         outer[bounded], inner[behind] = np.split(np.where(ends.success, ends.x, np.nan), [len(bounded)])
     if z[0] < 0:
         # A one-sided bound at a level under a half lies on the far side of the estimate.
         inner[behind], outer[behind] = outer[behind], inner[behind]
     return point_at(inner, everyone), point_at(outer, everyone), ~hidden
+
+
+def _by_secants(excess_fall: Callable[[Array, Array], Array], index: Array, fall: Array) -> Array:
+    """Positions, or 1 where this fails. Beside an extreme, the fall grows nearly as the distance does."""
+    found, going = np.ones(len(index)), np.arange(len(index))
+    last, last_miss, root = np.zeros(len(index)), -np.sqrt(fall), np.ones(len(index))
+    for _ in range(_SECANT_STEPS):
+        if not len(going):
+            break
+        miss = excess_fall(root**2 / (1 + root**2), index[going])
+        slope = (miss - last_miss) / (root - last)
+        last, last_miss, root = root, miss, root - miss / slope
+        sound = (slope > 0) & (root > last / 30) & (root < 30 * last)
+        close = sound & (np.abs(root / last - 1) < _SECANT_CLOSE)
+        found[going[close]] = (root**2 / (1 + root**2))[close]
+        going, last, last_miss, root = (part[sound & ~close] for part in (going, last, last_miss, root))
+    return found
