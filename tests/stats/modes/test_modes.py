@@ -2,9 +2,15 @@ import numpy as np
 import pytest
 from scipy import integrate, optimize, stats
 
+from censfit.stats.data.samples import Rows, Samples
 from censfit.stats.laws.families import FAMILIES
 from censfit.stats.laws.law import Law
-from censfit.stats.modes.series import Series
+from censfit.stats.laws.model import Model
+from censfit.stats.likelihood.compound import prediction_functions
+from censfit.stats.likelihood.log_likelihood import Likelihood
+from censfit.stats.likelihood.quantities import Predictions
+from censfit.stats.modes.predictions import KINDS
+from censfit.stats.modes.series import Series, SeriesSurface
 from censfit.stats.numerics.arrays import quietly
 from censfit.tasks.protocol import Limits
 from tests.calls import estimate, values, warning_codes
@@ -58,6 +64,25 @@ def test_a_systems_quantiles_and_mean(parts, age):
         lambda time: np.exp(log_sf(time) - log_sf(start)), edges[:-1], edges[1:], atol=1e-9
     )
     assert in_time(system.mean(age)) == pytest.approx(start + area.integral.sum(), rel=1e-6)
+
+
+@pytest.mark.parametrize("age", [None, 300])
+@pytest.mark.parametrize("families", [("weibull", "lognormal"), ("normal", "weibull")])
+@quietly
+def test_the_derivatives_of_a_systems_predictions(families, age):
+    own = [Samples.of("complete", exact=Rows(lives[None], np.ones((1, 40)))) for lives in LIVES]
+    surface = SeriesSurface(tuple(map(Likelihood.of, own, [Model(FAMILIES[name]) for name in families])))
+    theta, asked = np.array([[0.2, -0.3, -0.1, 0.1]]), Predictions((0.3,), (600,), age)
+    for function in prediction_functions(asked, KINDS, log_time=surface.law(theta).log_time):
+
+        def along(step, way, function=function):
+            return function.working(surface.law(theta + step * way), function.arguments[None])[0, 0]
+
+        gradient, hessian = function.derivatives(surface, theta, function.arguments[None], along(0, 0)[None])
+        for way in np.random.default_rng(1).normal(size=(4, 4)):
+            down, middle, up = (along(step, way) for step in (-1e-3, 0, 1e-3))
+            assert gradient[0] @ way == pytest.approx((up - down) / 2e-3, rel=1e-3)
+            assert way @ hessian[0] @ way == pytest.approx((up + down - 2 * middle) / 1e-6, rel=1e-2)
 
 
 def test_a_heavy_tailed_system_has_no_mean():

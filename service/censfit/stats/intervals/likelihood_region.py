@@ -7,7 +7,7 @@ import numpy as np
 from scipy.special import ndtri
 
 from censfit.stats.intervals.profile_search import PATIENCE, Extreme, Problems, search
-from censfit.stats.likelihood.surfaces import Function, Peak, Surface
+from censfit.stats.likelihood.surfaces import Differentiable, Function, Peak, Surface
 from censfit.stats.numerics.arrays import Array, Batch, chunks
 
 _SCOUT_STEPS = (3, 9)
@@ -132,18 +132,22 @@ class Region:
     def _tips(self, samples: Array) -> tuple[Array, Array]:
         """Points spread over each region, as (tips, samples, coordinates), and which are elliptic."""
         peak, size = self.peak.take(samples), self.peak.theta.shape[1]
-        root = self.targets.root.reshape(self.shape)[0, samples, 0]
-        plain = Peak(_Coordinates(peak.surface), peak.theta, peak.rows)
-        scouts = Region.of(plain, [Coordinate(np.arange(size))], np.array([-root, root]), self.top[samples])
-        theta, stops = peak.theta[scouts.targets.sample], []
-        for steps in _SCOUT_STEPS:
-            theta = scouts._search(scouts.targets, theta, steps).point.theta
-            stops += [
-                theta.reshape(2, len(samples), size, size).swapaxes(1, 2).reshape(-1, len(samples), size)
-            ]
+        root, (value, _, hessian) = (
+            self.targets.root.reshape(self.shape)[0, samples, 0],
+            peak.surface(peak.theta),
+        )
+        places = np.tile(peak.theta, (len(_SCOUT_STEPS), 2, size, 1, 1))
+        for part, own in (
+            peak.independent(peak.surface) if peak.independent else [(peak.surface, slice(size))]
+        ):
+            if (theta := peak.theta[:, own]).size:
+                top = self.top[samples] - (0 if part is peak.surface else value - part(theta)[0])
+                plain = Peak(_Coordinates(part), theta, peak.rows * theta.shape[1] / size)
+                places[:, :, own, :, own] = _scouted(plain, root, top)
+        stops = list(places.reshape(len(places), -1, len(samples), size))
         offsets = stops[-1] - peak.theta
         stops[-1] = np.where(np.abs(offsets).max(-1, keepdims=True) < _FAR, stops[-1], stops[0])
-        information = -peak.surface(peak.theta)[2]
+        information = -hessian
         stretch = np.sqrt(np.vecdot(np.vecdot(information, offsets[:, :, None]), offsets)) / root
         elliptic = (np.abs(np.log(stretch)) < np.log(_ELLIPTIC)).all(0)
         if peak.rivals is not None:
@@ -151,6 +155,19 @@ class Region:
             apart = stops[-1] - peak.theta
             elliptic &= (np.vecdot(np.vecdot(information, apart[:, :, None]), apart) < root**2).all(0)
         return np.concatenate(stops), elliptic
+
+
+def _scouted(peak: Peak, root: Array, top: Array) -> Array:
+    """On the way to each coordinate's extremes, as (stops, sides, that coordinate, samples, coordinates)."""
+    size = peak.theta.shape[1]
+    scouts = Region.of(peak, [Coordinate(np.arange(size))], np.array([-root, root]), top)
+    theta, going, stops = peak.theta[scouts.targets.sample], np.arange(len(scouts.targets.sign)), []
+    for steps in _SCOUT_STEPS:
+        if len(going):
+            found = scouts._search(scouts.targets.take(going), theta[going], steps)
+            theta[going], going = found.point.theta, going[~found.on_contour]
+        stops.append(theta.reshape(2, -1, size, size).swapaxes(1, 2).copy())
+    return np.array(stops)
 
 
 def deviates_of(probabilities: Array) -> Array:
@@ -190,10 +207,13 @@ class _Coordinates(Batch):
 
 
 @dataclass(frozen=True)
-class Coordinate:
+class Coordinate(Differentiable):
     """A function of a surface whose `law` is its coordinates: the arguments pick among them."""
 
     arguments: Array
 
     def working(self, theta: Array, arguments: Array) -> Array:
         return np.where(arguments == np.arange(theta.shape[-1]), theta, 0).sum(-1, keepdims=True)
+
+    def derivatives(self, surface: Surface, theta: Array, arguments: Array, g: Array) -> tuple[Array, Array]:
+        return np.eye(theta.shape[1])[arguments[:, 0]], np.zeros(())

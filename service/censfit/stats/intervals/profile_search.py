@@ -7,18 +7,18 @@ model needs to be reparameterised for its functions.
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cache, cached_property
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
-from censfit.stats.likelihood.surfaces import Function, Surface
+from censfit.stats.likelihood.surfaces import Differentiable, Function, Surface
 from censfit.stats.numerics.arrays import Array, Batch
+from censfit.stats.numerics.differences import differences, stencil
 from censfit.stats.numerics.matrices import invert_positive, is_known
 
 PATIENCE = 80
 """Steps, after which a search is taken to be running off."""
-_DIFFERENCE = 1e-3
 _START_RADIUS = 2.0
 _LEAST_RADIUS = 1e-8
 _CLOSE = 2e-4
@@ -82,23 +82,16 @@ class Problems(Batch):
 
     def at(self, theta: Array) -> Point:
         size = theta.shape[1]
-        offsets, (i, j) = _stencil(size)
-        values = self.g(theta + offsets)
-        up, down = np.split(values[1:] - values[0], 2)
-        bend = up + down
-        # Second differences at the level of g's own rounding are no curvature.
-        bend = np.where(np.abs(bend) < 2e-15 * np.abs(values[0]), 0, bend / _DIFFERENCE**2)
-        d2g = bend[:size].T[:, :, None] * np.eye(size)
-        d2g[:, i, j] = d2g[:, j, i] = (bend[size:] - bend[i] - bend[j]).T / 2
-        return Point(theta, *self.surface(theta), values[0], (up - down)[:size].T / (2 * _DIFFERENCE), d2g)
-
-
-@cache
-def _stencil(size: int) -> tuple[Array, tuple[Array, Array]]:
-    """Central differences along each axis and each diagonal."""
-    axes, (i, j) = np.eye(size), np.triu_indices(size, 1)
-    forward = np.vstack((axes, axes[i] + axes[j]))
-    return _DIFFERENCE * np.vstack((np.zeros(size), forward, -forward))[:, None], (i, j)
+        if not isinstance(self.functions[0], Differentiable):
+            values = self.g(theta + stencil(size))
+            return Point(theta, *self.surface(theta), values[0], *differences(values, size))
+        g, dg, d2g = self.g(theta), np.empty(theta.shape), np.empty((*theta.shape, size))
+        for function, index, surface, arguments in self._parts:
+            assert isinstance(function, Differentiable)
+            dg[index], d2g[index] = function.derivatives(
+                surface, theta[index], arguments, (self.sign * g)[index]
+            )
+        return Point(theta, *self.surface(theta), g, self.sign[:, None] * dg, self.sign[:, None, None] * d2g)
 
 
 @dataclass

@@ -1,6 +1,7 @@
 """Laws made of several families' laws, as a system's or a mixture's is, and their predictions."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property, reduce
 
@@ -116,9 +117,14 @@ class Reliability(Prediction):
         return np.exp(-np.exp(-working))
 
 
-def prediction_functions(asked: Predictions | None, *, log_time: bool) -> list[Prediction]:
+def prediction_functions(
+    asked: Predictions | None,
+    kinds: Sequence[type[Prediction]] = (Quantile, Reliability, Mean),
+    *,
+    log_time: bool,
+) -> list[Prediction]:
     """In the order of every table of predictions: quantiles, times, the mean."""
     if asked is None:
         return []
-    kinds = (Quantile, asked.quantiles), (Reliability, asked.times), (Mean, (0.0,) * asked.mean)
-    return [kind(np.array(arguments, float), asked.age, log_time) for kind, arguments in kinds if arguments]
+    pairs = zip(kinds, (asked.quantiles, asked.times, (0.0,) * asked.mean), strict=True)
+    return [kind(np.array(arguments, float), asked.age, log_time) for kind, arguments in pairs if arguments]

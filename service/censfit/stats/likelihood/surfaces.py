@@ -1,6 +1,7 @@
 """Log-likelihoods in smooth, unconstrained coordinates: all that an interval method needs of a model."""
 
-from collections.abc import Callable
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any, Protocol, Self
 
@@ -24,6 +25,14 @@ class Function(Protocol):
 
         `arguments` is a row that all samples share, or a column with one for each.
         """
+
+
+class Differentiable(ABC):
+    """A `Function` with quicker derivatives than differences. A search has these alone, or none."""
+
+    @abstractmethod
+    def derivatives(self, surface: Any, theta: Array, arguments: Array, g: Array) -> tuple[Array, Array]:
+        """The gradient and Hessian where `working` is `g`, for a column of arguments."""
 
 
 class Units(Protocol):
@@ -56,3 +65,5 @@ class Peak(Batch):
     """Whether the likelihood is concave in some coordinates, so that one search finds each bound."""
     restarts: int | None = None
     """Otherwise, from how many points of the region each search is repeated. Default: up to 3."""
+    independent: Callable[[Any], Sequence[tuple[Surface, slice]]] | None = None
+    """From the surface to others that add up to it, each with its own coordinates."""

@@ -2,6 +2,8 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from itertools import starmap
+from operator import attrgetter
 from typing import NamedTuple
 
 import numpy as np
@@ -19,6 +21,7 @@ from censfit.stats.likelihood.compound import prediction_functions
 from censfit.stats.likelihood.log_likelihood import Likelihood
 from censfit.stats.likelihood.quantities import Predictions
 from censfit.stats.likelihood.surfaces import Peak
+from censfit.stats.modes.predictions import KINDS
 from censfit.stats.modes.series import MEAN_NODES, SeriesSurface, SeriesUnits
 from censfit.stats.numerics.arrays import Array, quietly
 
@@ -42,20 +45,20 @@ def system_figures(
     stopped_at_a_failure: bool,
 ) -> Figures:
     """The predictions of the system of these modes, whose maximum-likelihood fits are `laws`."""
-    likelihoods = tuple(Likelihood.of(*mode) for mode in modes)
+    likelihoods = tuple(replace(own, terms=own.terms.compressed()) for own in starmap(Likelihood.of, modes))
     surface = SeriesSurface(likelihoods)
     theta = np.hstack([likelihood.theta(law) for likelihood, law in zip(likelihoods, laws, strict=True)])
     system = replace(surface.law(theta), rough=False)
-    rows = _rows(modes) + _differences(modes) * _function_cost(modes, _ROOT_STEPS)
-    functions = prediction_functions(asked, log_time=system.log_time)
+    rows = sum(own.terms.width for own in likelihoods) + theta.size**2
+    functions = prediction_functions(asked, KINDS, log_time=system.log_time)
     method = for_surface(interval) if theta.size else None
-    peak = Peak(surface, theta, rows, units=_units(modes, surface, theta))
+    peak = Peak(surface, theta, rows, units=_units(modes, surface, theta), independent=attrgetter("places"))
     found = figures(peak, functions, method, confidence, system)
     if not stopped_at_a_failure or method is not MODIFIED_ROOT:
         return found
     if any(model.family.shape_name in model.free for _, model in modes):
         return found._replace(warnings=[low_coverage(confidence.level)])
-    peak = Peak(surface, theta, rows, log_prior=surface.log_invariant_measure)
+    peak = replace(peak, units=None, log_prior=surface.log_invariant_measure)
     invariant = figures(peak, functions, method, confidence, system)
     if len(modes) > 1:
         # The count of failures is fixed and each mode's is not, so each form of r* is too short on one side.

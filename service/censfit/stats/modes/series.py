@@ -32,8 +32,8 @@ class Series(Compound):
         low, high = self.earliest_at_hazard(hazard / len(self.parts)), self.earliest_at_hazard(hazard)
         return self.root(hazard, low, high)
 
-    def mean(self, age: float | None) -> Array:
-        """t₀ + ∫ S(t) dt from a t₀ so early that S is 1, by Gauss-Legendre panels."""
+    def survival_panels(self, age: float | None) -> tuple[Array, Array, Array, Array]:
+        """A start so early that S is 1, and from there Gauss-Legendre nodes, their weights and ln S."""
         knots = self._knots(age)
         half = np.diff(knots) / 2
         shape = *half.shape[:-1], -1
@@ -42,14 +42,16 @@ class Series(Compound):
         log_sf = self.hazard_by(age) + sum(
             part.family.kernel.log_sf(self.z(part, axis), part.k) for part in self.parts
         )
+        return knots[..., :1], axis, weights, log_sf
+
+    def mean(self, age: float | None) -> Array:
+        start, axis, weights, log_sf = self.survival_panels(age)
         if self.log_time:
             terms = axis + log_sf
             top = terms.max(-1, keepdims=True)
-            mean = top + np.log(
-                np.exp(knots[..., :1] - top) + np.vecdot(weights, np.exp(terms - top))[..., None]
-            )
+            mean = top + np.log(np.exp(start - top) + np.vecdot(weights, np.exp(terms - top))[..., None])
         else:
-            mean = knots[..., :1] + np.vecdot(weights, np.exp(log_sf))[..., None]
+            mean = start + np.vecdot(weights, np.exp(log_sf))[..., None]
         # Far out, S falls as the power of time that is the sum of the modes' powers.
         power = sum(
             part.family.kernel.tail_index(part.k) * np.exp(part.log_slope) if part.family.log_time else np.inf
