@@ -20,8 +20,13 @@ MOST_MB = 700
 ROWS = 1_000_000
 
 
-def fit(kind: str, /, **fields: object) -> Json:
-    return {"sample": sample(kind, ROWS), **fields}
+def fit(kind: str, rows: int = ROWS, /, **fields: object) -> Json:
+    return {"sample": sample(kind, rows), **fields}
+
+
+def counted(kind: str, **fields: object) -> Json:
+    """Some tens of millions of failures."""
+    return {"sample": sample(kind, ROWS) | {"count": [50] * ROWS}, **fields}
 
 
 def batch(samples: int, rows: int, **fields: object) -> Json:
@@ -68,6 +73,8 @@ def xlsx() -> bytes:
 
 _MANY_TIMES = {"predict": {"times": list(range(1, 151))}}
 _TESTED = {"goodness_of_fit": True, "replicates": 10}
+_REFITTED = {"interval": "bootstrap", "replicates": 10}
+_MANY_REFITS = {"interval": "bootstrap", "replicates": 100_000, "predict": {"times": list(range(1, 1001))}}
 _inspected = partial(fit, "interval_entry")
 _suspended = partial(fit, "entry", model="weibull")
 
@@ -79,6 +86,9 @@ CASES: dict[str, tuple[str, Callable[[], Json | bytes]]] = {
     "comparison": ("/v1/compare", _inspected),
     "goodness of fit": ("/v1/estimate/weibull", partial(fit, "entry", **_TESTED)),
     "goodness of fit, inspected": ("/v1/estimate/weibull", partial(fit, "interval", **_TESTED)),
+    "goodness of fit, counted": ("/v1/estimate/weibull", partial(counted, "entry", **_TESTED)),
+    "bootstrap, counted": ("/v1/estimate/weibull", partial(counted, "interval_entry", **_REFITTED)),
+    "bootstrap of many predictions": ("/v1/estimate/weibull", partial(fit, "complete", 10, **_MANY_REFITS)),
     "Kaplan-Meier": ("/v1/nonparametric", partial(fit, "complete")),
     "Turnbull": ("/v1/nonparametric", _inspected),
     "probability plot": ("/v1/plot", partial(_inspected, model="weibull")),

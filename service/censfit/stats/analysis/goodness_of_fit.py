@@ -13,7 +13,7 @@ import numpy as np
 from censfit.errors import NotApplicable
 from censfit.stats.data.nonparametric import estimate_steps, steps_cost
 from censfit.stats.data.samples import Samples
-from censfit.stats.intervals.refits import FEWEST_REFITS
+from censfit.stats.intervals.refits import FEWEST_REFITS, Refits
 from censfit.stats.laws.law import Law
 from censfit.stats.laws.model import Model
 from censfit.stats.laws.remarks import Remark
@@ -33,6 +33,11 @@ TIED_FAILURES = Remark(
 NOTHING_TO_TEST = Remark(
     "goodness_of_fit_untestable",
     "The data have too few distinct times to contradict this model, so there are no p-values.",
+)
+_TOO_MANY_UNITS = Remark(
+    "goodness_of_fit_untestable",
+    "These inspection data have over a million failures, too many to simulate, so there are no p-values. "
+    "Compare models by AICc.",
 )
 INCOMPLETE = Remark(
     "goodness_of_fit_incomplete",
@@ -121,15 +126,19 @@ def _without_edge_failures(samples: Samples, law: Law) -> Samples:
     return replace(samples, exact=replace(exact, count=exact.count * ~on_edge))
 
 
-def judge(sample: Samples, model: Model, law: Law, simulated: Array) -> tuple[Array, list[Remark]]:
-    """The distances of one sample above their p-values, given the distances of its bootstrap refits."""
+def judge(sample: Samples, model: Model, law: Law, refits: Refits) -> tuple[Array, list[Remark]]:
+    """The distances of one sample above their p-values, from the distances of its bootstrap refits."""
     [observed] = distances(sample, law)
-    simulated = simulated.reshape(-1, len(observed))
+    # Only the last distance is not already scaled by the number of units.
+    simulated = refits.statistics.reshape(-1, len(observed)) * [1, 1, np.sqrt(refits.share)]
     usable = (~np.isnan(simulated)).sum(0)
     as_far = (simulated >= observed * (1 - _EQUAL)).sum(0)
     p_values = np.where((usable >= FEWEST_REFITS) & ~np.isnan(observed), (as_far + 1) / (usable + 1), np.nan)
     if _is_saturated(sample, model):
         return np.array([observed, np.nan * observed]), [NOTHING_TO_TEST]
+    if refits.share < 1 and sample.left.total[0] + sample.interval.total[0]:
+        # Turnbull's estimate converges at a rate that depends on the schedules, so a part is no guide.
+        return np.array([observed, np.nan * observed]), [_TOO_MANY_UNITS]
     table = np.array([observed, p_values])
     remarks = [TIED_FAILURES] if _tie_index(sample) > _HARMLESS_TIES else []
     return table, remarks if np.isfinite(table).all() else [*remarks, INCOMPLETE]

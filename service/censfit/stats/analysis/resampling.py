@@ -117,7 +117,5 @@ def judge_fits(samples: Samples, procedure: Procedure, refits: Array) -> tuple[A
     for position in np.flatnonzero(refits.astype(bool)).tolist() if procedure.goodness_of_fit else ():
         own, sample = refits[position], samples.take(slice(position, position + 1))
         law = Law.of(procedure.model.family, own.fit.values)
-        table[position], remarks[position] = goodness_of_fit.judge(
-            sample, procedure.model, law, own.statistics
-        )
+        table[position], remarks[position] = goodness_of_fit.judge(sample, procedure.model, law, own)
     return table, marked(remarks, len(samples))

@@ -17,6 +17,9 @@ from censfit.stats.data.samples import FIXED_COUNT_SCHEMES, Rows, Samples
 from censfit.stats.laws.law import Law
 from censfit.stats.numerics.arrays import Array
 
+MOST_DRAWN = 1_000_000
+"""Failed units in one replicate, unless the sample itself has more rows."""
+
 
 class Replay(Protocol):
     def draw(self, law: Law, size: int, rng: Generator) -> Samples: ...
@@ -45,20 +48,47 @@ def replayed_rows(samples: Samples) -> Array:
     if samples.scheme not in ("right_censored", "interval"):
         return samples.exact.total + (samples.right.count > 0).sum(1)
     counted = _inspected_once(samples) | _shares_schedule(samples)
-    return samples.filled_rows + np.where(counted, samples.filled_rows, samples.failures)
+    drawn = np.minimum(samples.failures, np.maximum(MOST_DRAWN, samples.filled_rows))
+    return samples.filled_rows + np.where(counted, samples.filled_rows, drawn)
 
 
 def outgrows_sample(samples: Samples, law: Law) -> Array:
     """Where a poor fit expects so many of the censored units to be seen failing that replicates are huge."""
+    failed, censored = _units_drawn(samples, law)
+    return censored > 10 * (samples.filled_rows + failed) + 1000
+
+
+def drawn_share(sample: Samples, law: Law) -> float:
+    """The part of a sample's units that a replicate has room for."""
+    room = max(MOST_DRAWN, sample.filled_rows[0])
+    return float(room / max(room, *np.ravel(_units_drawn(sample, law))))
+
+
+def part_of(sample: Samples, share: float) -> Samples:
+    """One sample with this share of its units, taken evenly through time, whatever the order of the rows."""
+    if share >= 1:
+        return sample
+    groups = []
+    for rows in sample.groups:
+        order, count = np.lexsort((*rows.window, rows.end, rows.time))[0], np.empty(rows.count.shape)
+        count[0, order] = np.diff(np.round(rows.count[0, order].cumsum() * share), prepend=0)
+        groups.append(replace(rows, count=count).packed())
+    # Without some of its failures, a progressive plan is only a table.
+    return Samples("right_censored" if sample.scheme == "progressive" else sample.scheme, *groups)
+
+
+def _units_drawn(samples: Samples, law: Law) -> tuple[Array, Array]:
+    """How many of the failed units a replay draws one by one, and about how many of the censored."""
     if samples.scheme in FIXED_COUNT_SCHEMES:
-        return np.zeros(len(samples), bool)
+        return samples.exact.total, np.zeros(len(samples))
     right, left = samples.right, samples.left
     watched = law.between(*right.window) if samples.is_conditioned else law
     extra = np.nansum(right.count * np.exp(watched.log_mass(-np.inf, right.time)), 1)
     if samples.scheme == "type_i":
         extra += np.nansum(left.count * np.exp(law.log_sf(left.time)), 1)
-    counted = (_inspected_once(samples) | _shares_schedule(samples)) & (samples.scheme != "type_i")
-    return ~counted & (extra > 10 * replayed_rows(samples) + 1000)
+        return samples.exact.total, extra
+    one_by_one = ~(_inspected_once(samples) | _shares_schedule(samples))
+    return one_by_one * samples.failures, one_by_one * extra
 
 
 def _inspected_once(samples: Samples) -> Array:

@@ -14,7 +14,7 @@ import numpy as np
 from numpy.random import Generator
 
 from censfit.stats.analysis.procedure import Procedure
-from censfit.stats.data.recensoring import outgrows_sample, replay_of, replayed_rows
+from censfit.stats.data.recensoring import drawn_share, outgrows_sample, part_of, replay_of, replayed_rows
 from censfit.stats.data.samples import Samples
 from censfit.stats.forecasts.counts import count_quantile
 from censfit.stats.forecasts.fleet import Fleet
@@ -120,10 +120,12 @@ class Forecast:
         return Draws(np.vstack([self.fleet.cumulants(own, self.horizons) for own in laws]), Counter())
 
     def _refits(self, law: Law, size: int, rng: Generator) -> Draws:
-        model, replay = self.procedure.model, replay_of(self.sample)
+        model, share = self.procedure.model, drawn_share(self.sample, law)
+        replay = replay_of(part_of(self.sample, share))
         tables, reasons = [np.empty((0, len(self.horizons), 3))], Counter[str]()
         for chunk in chunks(size, replayed_rows(self.sample)[0] + len(self.fleet.age)):
             refits = self.procedure.estimator.estimate(replay.draw(law, chunk.stop - chunk.start, rng), model)
+            refits = refits.drawn_in(model, law, share)
             reasons.update(reason.code for reason in refits.reason[~refits.found])
             tables += [self.fleet.cumulants(own, self.horizons) for _, own in refits.laws(model.family)]
         return Draws(np.vstack(tables), reasons)

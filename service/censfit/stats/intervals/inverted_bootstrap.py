@@ -13,7 +13,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from censfit.stats.data.designs import Progressive, TypeII
-from censfit.stats.data.recensoring import fixed_count_design
+from censfit.stats.data.recensoring import MOST_DRAWN, fixed_count_design
 from censfit.stats.data.samples import Samples
 from censfit.stats.estimators.base import Estimator
 from censfit.stats.estimators.weibull3.verdicts import LARGEST_SHAPE, reaches_gumbel
@@ -34,7 +34,7 @@ _UPPER_ANCHOR = 0.85
 def can_invert(samples: Samples, model: Model) -> Array:
     """Where the censoring can be replayed by ranks."""
     by_ranks = samples.is_right_censored or samples.scheme in ("type_i", "type_ii")
-    return (samples.exact.total >= 3) & (by_ranks and not model.points)
+    return (samples.exact.total >= 3) & (samples.exact.total <= MOST_DRAWN) & (by_ranks and not model.points)
 
 
 def extra_refits(samples: Samples, model: Model) -> Array:

@@ -7,7 +7,7 @@ from functools import cached_property
 
 import numpy as np
 
-from censfit.stats.data.recensoring import replay_of, replayed_rows
+from censfit.stats.data.recensoring import drawn_share, part_of, replay_of, replayed_rows
 from censfit.stats.data.samples import Samples
 from censfit.stats.estimators.base import Estimator
 from censfit.stats.laws.law import Law
@@ -36,6 +36,8 @@ class Refits:
     """Their covariances by the method's own formula, if asked for."""
     failures: Array
     statistics: Array
+    share: float
+    """Of the units, in each replicate. All but the statistics are scaled to the whole sample."""
 
     @classmethod
     def run(
@@ -50,24 +52,25 @@ class Refits:
         studentize: bool,
         statistic: Statistic | None,
     ) -> "Refits":
-        replay, rng = replay_of(sample), np.random.default_rng(seed)
         law = Law.of(model.family, {name: value[0] for name, value in fit.values.items()})
+        share = drawn_share(sample, law)
+        replay, rng = replay_of(part_of(sample, share)), np.random.default_rng(seed)
         estimates, failures, statistics = Estimates.of(model, replicates), np.empty(replicates), []
         formula = estimates.covariance.copy() if studentize else None
         # The chunks shape the random stream, so they must not depend on the predictions.
         for chunk in chunks(replicates, replayed_rows(sample)[0]):
             samples = replay.draw(law, chunk.stop - chunk.start, rng)
-            refits, failures[chunk] = estimator.estimate(samples, model), samples.failures
+            refits, failures[chunk] = estimator.estimate(samples, model), samples.failures / share
             estimates.put(chunk, replace(refits, details={}, warnings={}), replicates)
             if not (found := refits.found).all():
                 samples, refits = samples.take(found), refits.take(found)
             if formula is not None and found.any():
-                formula[chunk][found] = estimator.covariance(samples, model, refits)
+                formula[chunk][found] = share * estimator.covariance(samples, model, refits)
             if statistic is not None and found.any():
                 statistics.append(statistic(samples, Law.of(model.family, refits.values)))
             del samples  # It may be large, and the next draw needs the room.
         table = np.vstack(statistics or [np.empty((0, 0))])
-        return cls(model, fit, seed, estimates, formula, failures, table)
+        return cls(model, fit, seed, estimates.drawn_in(model, law, share), formula, failures, table, share)
 
     @property
     def found(self) -> Array:

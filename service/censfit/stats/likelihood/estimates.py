@@ -1,7 +1,7 @@
 """What an estimator returns: for each sample, values or the reason that there are none."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -60,6 +60,17 @@ class Estimates(Batch):
         self.log_likelihood[where] = self.covariance[where] = np.nan
         for name in model.free:
             self.values[name][where] = np.nan
+
+    def drawn_in(self, model: Model, centre: Law, share: float) -> "Estimates":
+        """Refits of this share of the units, brought as near to their law as refits of all would be."""
+        values = dict(self.values)
+        for name in model.free if share < 1 else ():
+            middle = np.ravel(centre.working(name))
+            offset = np.sqrt(share) * (model.to_working(name, values[name]) - middle)
+            values[name] = np.where(
+                self.found & np.isfinite(offset), model.from_working(name, middle + offset), values[name]
+            )
+        return replace(self, values=values)
 
     def reject_out_of_range(self, model: Model) -> None:
         """The last guard of an estimator: what counts as found is a usable number."""

@@ -8,12 +8,12 @@ The gain's law hardly changes with the size of the sample, and if anything shrin
 simulated at a smaller size, under the same censoring.
 """
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
-from censfit.stats.data.recensoring import replay_of, replayed_rows
+from censfit.stats.data.recensoring import part_of, replay_of, replayed_rows
 from censfit.stats.data.samples import Samples
 from censfit.stats.intervals.method import MAX_REPLICATES
 from censfit.stats.laws.families.base import Family
@@ -50,20 +50,13 @@ class GainTest:
 
     @cached_property
     def pattern(self) -> Samples:
-        """The sample whose size and censoring are simulated: the real one, or a random part of it."""
-        sample, rng = self.sample, np.random.default_rng(self.seed)
+        """The sample whose size and censoring are simulated: the real one, or a part of it."""
+        sample = self.sample
         share = _MOST_FAILURES / max(sample.failures[0], 1)
         if self.kind == "defective" and sample.right.total[0]:
             # Its gain comes from the survivors.
             share = max(share, _FEWEST_SURVIVORS / sample.right.total[0])
-        if share >= 1 or replayed_rows(sample)[0] <= _MOST_FAILURES:
-            return sample
-        groups = (
-            replace(rows, count=rng.binomial(rows.count.astype(np.int64), share).astype(float)).packed()
-            for rows in sample.groups
-        )
-        # Without some of its failures, a progressive plan is only a table.
-        return Samples("right_censored" if sample.scheme == "progressive" else sample.scheme, *groups)
+        return sample if replayed_rows(sample)[0] <= _MOST_FAILURES else part_of(sample, share)
 
     @cached_property
     def rows(self) -> float:
