@@ -26,6 +26,7 @@ LONGEST_DEFAULT = 2.0
 _KINDS = ("complete", "type_i", "type_ii", "progressive", "right_censored", "entry", "cutoff", "interval")
 _UNLIKE_MODELS = ("weibull", "lognormal", "gamma", "burr12", "weibull3")
 _DEFAULTS = "default fits"
+_DEFAULT_GROUPS = (_DEFAULTS, "comparison", "nonparametric", "regression", "forecast", "mixture", "modes")
 
 
 class Timing(NamedTuple):
@@ -91,19 +92,19 @@ def routes() -> Iterator[Case]:
         yield Case("batch, study", f"batch {model} {interval}", "/v1/batch", body)
         body = study(model, 30, 300 if interval == "auto" else 3000, interval=interval)
         yield Case("batch, study", f"study {model} {interval}", "/v1/study", body)
-    for kind, rows in product(("right_censored", "entry", "interval"), (200, 20_000)):
+    for kind, rows in product(("right_censored", "entry", "interval"), (200, 10_000)):
         name, seen = f"{kind} {rows}", {"sample": sample(kind, rows)}
         yield Case("comparison", name, "/v1/compare", seen)
         yield Case("nonparametric", name, "/v1/nonparametric", seen)
         for model in ("weibull", "lognormal"):
-            for covariates in (1, 8):
+            for covariates in (1, 10):
                 body = {"model": model, **regression(kind, rows, covariates)}
                 yield Case("regression", f"{model} {name} × {covariates}", "/v1/regression", body)
         yield Case("forecast", name, "/v1/forecast", {"model": "weibull", "horizons": [10, 20], **seen})
         for mixture, law in (("defective", "defective"), ("two", "weibull")):
-            body = {"model": "weibull", "kind": mixture, "sample": sample(kind, rows // 2, law=law)}
-            yield Case("mixture", f"{mixture} {kind} {rows // 2}", "/v1/mixture", body)
-    for model, rows, count in product(("weibull", "lognormal"), (200, 20_000), (2, 8)):
+            body = {"model": "weibull", "kind": mixture, "sample": sample(kind, rows, law=law)}
+            yield Case("mixture", f"{mixture} {name}", "/v1/mixture", body)
+    for model, rows, count in product(("weibull", "lognormal"), (200, 10_000), (2, 8, 30)):
         yield Case("modes", f"{model} {rows} × {count}", "/v1/modes", {"model": model, **modes(rows, count)})
 
 
@@ -142,7 +143,7 @@ def main() -> None:
     close = sum(UNIT_NS / 2 <= one.ns <= UNIT_NS * 2 for one in priced)
     print(f"\n{close} of {len(priced)} are within a factor of 2 of {UNIT_NS} ns.")
     mispriced = [one for one in priced if not UNIT_NS / FACTOR <= one.ns <= UNIT_NS * FACTOR]
-    slow = [one for one in timings if one.case.group == _DEFAULTS and one.seconds > LONGEST_DEFAULT]
+    slow = [one for one in timings if one.case.group in _DEFAULT_GROUPS and one.seconds > LONGEST_DEFAULT]
     for fault, own in (("Mispriced", mispriced), ("Slow", slow)):
         for one in own:
             print(f"{fault}: {one.case.group}, {one.case.name}: {one.seconds:.2f} s, {one.ns:.0f} ns a unit")

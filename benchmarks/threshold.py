@@ -13,6 +13,7 @@ from numpy.random import Generator
 from scipy import stats
 
 from benchmarks.common import Json, duration, print_table
+from benchmarks.prices import LONGEST_DEFAULT
 from tests.calls import batch, estimate, warning_codes
 
 SCALE, LOCATION = 100.0, 20.0
@@ -130,12 +131,14 @@ def _covered(design: Design, n: int, shape: float, samples: int) -> list[str]:
 
 def times(pattern: str = "") -> None:
     """CPU time of the default request with four predictions, from the parsed body to the answer."""
+    taken = [0.0]
 
     def seconds(design: Design, n: int, shape: float) -> str:
         request = design(stats.weibull_min(shape, LOCATION, SCALE).ppf, n, np.random.default_rng(1))
         start = time.process_time()
         estimate("weibull3", **request, predict={"quantiles": [0.01, 0.1], "times": [LOCATION, SCALE]})
-        return duration(time.process_time() - start)
+        taken.append(time.process_time() - start)
+        return duration(taken[-1])
 
     sizes = [(design, n) for design in SIZES for n in (500 if design is few_failures else 50, 10_000)]
     sizes += [(complete, 100_000), (inspected, 10**6)]
@@ -145,6 +148,7 @@ def times(pattern: str = "") -> None:
         if re.search(pattern, _label(design, n))
     )
     print_table(["design, units", *(f"shape {shape}" for shape in SHAPES)], rows)
+    sys.exit(max(taken) > LONGEST_DEFAULT)
 
 
 if __name__ == "__main__":

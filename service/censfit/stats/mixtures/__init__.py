@@ -18,7 +18,7 @@ from censfit.stats.likelihood.maximum import MARGIN
 from censfit.stats.likelihood.quantities import Predictions
 from censfit.stats.likelihood.surfaces import Peak
 from censfit.stats.mixtures.law import Mixture, Parameters
-from censfit.stats.mixtures.search import search
+from censfit.stats.mixtures.search import search, searched_rows
 from censfit.stats.mixtures.starts import DEFECTIVE, THOROUGH, Window
 from censfit.stats.mixtures.surface import MixtureSurface
 from censfit.stats.numerics.arrays import Array, quietly
@@ -173,6 +173,7 @@ def fit_cost(
     columns = 5 if asked is None else 6 + len(asked.quantiles) + len(asked.times)
     bounds = 2 * columns * takes_a_search(interval)
     searches = sum(
-        search_cost(sample, family, sample.width, own) for own in (None, THOROUGH)[: 1 + (kind == "two")]
+        search_cost(sample, family, searched_rows(sample), own)
+        for own in (None, THOROUGH)[: 1 + (kind == "two")]
     )
     return searches + bounds * _BOUND_COST * (sample.width + ROWS_OF_A_CALL)

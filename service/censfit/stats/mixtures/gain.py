@@ -22,7 +22,7 @@ from censfit.stats.laws.model import Model
 from censfit.stats.laws.remarks import Remark
 from censfit.stats.likelihood.maximum import fit_known
 from censfit.stats.mixtures import Kind, search_cost
-from censfit.stats.mixtures.search import search
+from censfit.stats.mixtures.search import search, searched_rows
 from censfit.stats.mixtures.starts import QUICK
 from censfit.stats.numerics.arrays import Array, chunks, quietly
 
@@ -69,7 +69,7 @@ class GainTest:
 
     @property
     def total_cost(self) -> float:
-        return self.replicates * self.cost + self._search_cost(self.sample.width)
+        return self.replicates * self.cost + self._search_cost(searched_rows(self.sample))
 
     def _search_cost(self, rows: float) -> float:
         return search_cost(self.sample, self.family, rows, QUICK if self.kind == "two" else None)

@@ -17,7 +17,9 @@ from censfit.stats.numerics.newton import maximise
 
 _SPIKE_SHARE = 0.95
 _FIRST_STEPS, _LATER_STEPS = 40, 160
-MANY_TERMS = 2000
+_MANY_TERMS = 2000
+_FOLLOWED = 0.1
+"""About the share of the steps that are still taken on all the rows of a scouted sample."""
 _MISLEADING, _OUT_OF_THE_RUNNING = 1.0, 20.0
 """Differences of log-likelihood."""
 
@@ -47,10 +49,14 @@ def search(samples: Samples, family: Family, windows: tuple[Window, ...] | None)
     surface = MixtureSurface(terms, base, centres[0], samples.failures)
     value, reached = np.full((2, *theta.shape[:2]), -np.inf)
     peaks, wanted = Peaks(surface, theta, centres, value, reached), np.ones(value.shape, bool)
-    if len(samples) == 1 and terms.width > MANY_TERMS:
+    if len(samples) == 1 and terms.width > _MANY_TERMS:
         wanted = _scout(peaks)
     _climb(peaks, wanted)
     return peaks
+
+
+def searched_rows(sample: Samples) -> float:
+    return min(sample.width, _MANY_TERMS + _FOLLOWED * (sample.width - _MANY_TERMS))
 
 
 def _scout(peaks: Peaks) -> Array:

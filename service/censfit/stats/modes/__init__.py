@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from censfit.stats.analysis.surface_bounds import Figures, figures
+from censfit.stats.data.compression import compressed_rows
 from censfit.stats.data.samples import Samples
 from censfit.stats.intervals.choice import SurfaceChoice, for_surface, takes_a_search
 from censfit.stats.intervals.low_coverage import low_coverage
@@ -27,6 +28,7 @@ from censfit.stats.numerics.arrays import Array, quietly
 
 _EVALUATIONS_A_BOUND = 12
 _ROOT_STEPS = 6
+_VALUES_A_PARAMETER = 10
 
 
 class Mode(NamedTuple):
@@ -86,17 +88,16 @@ def system_cost(modes: Sequence[Mode], asked: Predictions, interval: SurfaceChoi
     if not takes_a_search(interval):
         return _rows(modes) + 5 * len(modes) * functions
     columns = len(asked.quantiles) + len(asked.times) + asked.mean
-    return 2 * _EVALUATIONS_A_BOUND * (columns * _rows(modes) + _differences(modes) * functions)
+    differences = _VALUES_A_PARAMETER * sum(len(model.free) for _, model in modes)
+    return 2 * _EVALUATIONS_A_BOUND * (columns * _rows(modes) + differences * functions)
 
 
 def _rows(modes: Sequence[Mode]) -> float:
-    return sum((sample.width + ROWS_OF_OVERHEAD) * model.family.kernel.cost for sample, model in modes)
+    return sum(
+        float(compressed_rows(sample, False)[0] + ROWS_OF_OVERHEAD) * model.family.kernel.cost
+        for sample, model in modes
+    )
 
 
 def _function_cost(modes: Sequence[Mode], points: float) -> float:
     return 0.1 * points * sum(model.family.kernel.cost for _, model in modes)
-
-
-def _differences(modes: Sequence[Mode]) -> float:
-    """The values from which a function's second derivatives are taken."""
-    return (sum(len(model.free) for _, model in modes) + 1) ** 2

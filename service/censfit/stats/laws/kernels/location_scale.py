@@ -117,8 +117,9 @@ class Logistic(SymmetricKernel, LogConcaveKernel):
     deviation = np.pi / 3**0.5
 
     def density_jet(self, z: Array, k: Array) -> Jet:
-        odds = np.exp(-np.abs(z))
-        return Jet(-np.abs(z) - 2 * np.log1p(odds), -np.tanh(z / 2), -2 * odds / (1 + odds) ** 2)
+        below = np.copysign(z, -1.0)
+        value = below - 2.0 * np.log1p(np.exp(below))
+        return Jet(value, np.tanh(-0.5 * z), -2.0 * np.exp(value))
 
     def log_sf(self, z: Array, k: Array) -> Array:
         return -softplus(z)
