@@ -14,7 +14,7 @@ import numpy as np
 
 from censfit.stats.likelihood.surfaces import Differentiable, Function, Surface
 from censfit.stats.numerics.arrays import Array, Batch
-from censfit.stats.numerics.differences import differences, stencil
+from censfit.stats.numerics.differences import gradient_of, hessian_of, stencil
 from censfit.stats.numerics.matrices import invert_positive, is_known
 
 PATIENCE = 80
@@ -84,7 +84,9 @@ class Problems(Batch):
         size = theta.shape[1]
         if not isinstance(self.functions[0], Differentiable):
             values = self.g(theta + stencil(size))
-            return Point(theta, *self.surface(theta), values[0], *differences(values, size))
+            return Point(
+                theta, *self.surface(theta), values[0], gradient_of(values, size), hessian_of(values, size)
+            )
         g, dg, d2g = self.g(theta), np.empty(theta.shape), np.empty((*theta.shape, size))
         for function, index, surface, arguments in self._parts:
             assert isinstance(function, Differentiable)

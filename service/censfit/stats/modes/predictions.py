@@ -11,7 +11,7 @@ from censfit.stats.likelihood import compound
 from censfit.stats.likelihood.surfaces import Differentiable
 from censfit.stats.modes.series import SeriesSurface
 from censfit.stats.numerics.arrays import Array
-from censfit.stats.numerics.differences import differences, stencil
+from censfit.stats.numerics.differences import gradient_of, hessian_of, stencil
 
 
 class _Gained(NamedTuple):
@@ -36,9 +36,9 @@ class _Gained(NamedTuple):
                 hazard, rate = system.part_hazard(part, axis)
                 if age is not None:
                     hazard = hazard + part.log_sf(np.array(age))
-                gained.gradient[..., own] = differences(hazard, free)[0]
-                gained.hessian[:, own, own] = differences(np.vecdot(hazard, weight), free)[1]
-                gained.rate_gradient[:, own] = differences(rate[..., 0], free)[0]
+                gained.gradient[..., own] = gradient_of(hazard, free)
+                gained.hessian[:, own, own] = hessian_of(np.vecdot(hazard, weight), free)
+                gained.rate_gradient[:, own] = gradient_of(rate[..., 0], free)
         return gained
 
 
