@@ -23,7 +23,7 @@ from censfit.stats.numerics.arrays import Array
 
 _COST = 3.0
 """Of one point's interval, in fits."""
-_SECANT_STEPS, _SECANT_CLOSE = 6, 2e-4
+_SECANT_STEPS, _SECANT_CLOSE = 10, 2e-4
 _FAR_BELOW = 1e4
 """Stands for the fall of the profile where the likelihood is 0."""
 
@@ -124,13 +124,14 @@ def _by_secants(excess_fall: Callable[[Array, Array], Array], index: Array, fall
     """Positions, or 1 where this fails. Beside an extreme, the fall grows nearly as the distance does."""
     found, going = np.ones(len(index)), np.arange(len(index))
     last, last_miss, root = np.zeros(len(index)), -np.sqrt(fall), np.ones(len(index))
-    for _ in range(_SECANT_STEPS):
+    for step in range(_SECANT_STEPS):
         if not len(going):
             break
         miss = excess_fall(root**2 / (1 + root**2), index[going])
         slope = (miss - last_miss) / (root - last)
+        nearing = (np.abs(miss) < 0.6 * np.abs(last_miss)) | (step == 0)
         last, last_miss, root = root, miss, root - miss / slope
-        sound = (slope > 0) & (root > last / 30) & (root < 30 * last)
+        sound = nearing & (slope > 0) & (root > last / 30) & (root < 30 * last)
         close = sound & (np.abs(root / last - 1) < _SECANT_CLOSE)
         found[going[close]] = (root**2 / (1 + root**2))[close]
         going, last, last_miss, root = (part[sound & ~close] for part in (going, last, last_miss, root))

@@ -15,6 +15,7 @@ _SETTLED_STEP = 1e-8
 _NOISY_STEP = 1e-4
 """A badly conditioned peak cannot be located better than this; the gain must then be negligible."""
 _NEGLIGIBLE_GAIN = 1e-10
+_LEVELLING, _STRIDE = 1e-2, 4
 _FLAT = 1e-6
 """The least curvature of a peak. Less would mean a standard error over 1,000 in standardised units."""
 
@@ -56,7 +57,7 @@ def maximise(
     active = np.arange(len(theta))
     radius, stalled = np.full(len(theta), _START_RADIUS / (4 if cautious else 1)), np.zeros(len(theta), int)
     stalled[~_finite(value, gradient, hessian)] = _MAX_STALLED
-    scale = np.maximum(1, objective.size / 1000)
+    scale, last = np.maximum(1, objective.size / 1000), np.full(theta.shape, np.nan)
 
     for iteration in range(steps + 1):
         step, variance = _ascent(gradient, hessian)
@@ -64,6 +65,11 @@ def maximise(
         spent = gain < _NEGLIGIBLE_GAIN * scale
         settled = (length < _SETTLED_STEP) | (spent & (length < _NOISY_STEP) & (stalled > 1))
         flat = spent & (gain < _FLAT * scale * length**2)
+        # Up to a plateau, steps keep their length and each gains a fixed share of what is left.
+        levelling = (gain < _LEVELLING * scale) & (
+            np.abs(np.vecdot(step, last) / np.vecdot(last, last) - 1) < 0.1
+        )
+        last = step
         done = settled | flat | (gain < enough) | (stalled >= _MAX_STALLED) | (iteration == steps)
         if done.any():
             peak = settled & (variance * scale < 1 / _FLAT) & np.isfinite(value)
@@ -74,12 +80,13 @@ def maximise(
                 break
             going = ~done
             objective = objective.take(going)
+            last, levelling = last[going], levelling[going]
             active, theta, value, gradient, hessian, radius, stalled, scale, step, length = (
                 array[going]
                 for array in (active, theta, value, gradient, hessian, radius, stalled, scale, step, length)
             )
 
-        taken = np.minimum(length, radius)
+        taken = np.minimum(length * np.where(levelling, _STRIDE, 1), radius)
         trial = theta + step * (taken / length)[:, None]
         new_value, new_gradient, new_hessian = objective(trial)
         rise = new_value - value
