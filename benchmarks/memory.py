@@ -108,6 +108,7 @@ CASES: dict[str, tuple[str, Callable[[], Json | bytes]]] = {
     ),
     "modes": ("/v1/modes", lambda: {"model": "weibull", **modes(ROWS, 5)}),
     "mixture": ("/v1/mixture", partial(fit, "right_censored", model="weibull", kind="defective")),
+    "mixture of two": ("/v1/mixture", partial(_inspected, model="weibull", kind="two")),
     "forecast": ("/v1/forecast", partial(fit, "right_censored", model="weibull", horizons=[10, 20, 30])),
     "CSV": ("/v1/samples/parse", csv),
     "xlsx": ("/v1/samples/parse", xlsx),

@@ -18,7 +18,7 @@ def complete(failures):
 def picture(**fields):
     return plot(
         PlotRequest.model_validate({"model": "weibull", "sample": LIFE_TEST, **fields}), Limits()
-    ).body
+    ).ending
 
 
 def words(svg):

@@ -111,7 +111,7 @@ def test_a_huge_test_with_few_failures_is_answered(client):
 
 
 def test_a_bootstrap_of_huge_counts_is_refused_with_a_cheaper_option(client):
-    body = {"sample": FIELD | {"count": [10**12] * 3}, "interval": "bootstrap"}
+    body = {"sample": FIELD | {"count": [10**12] * 3}, "interval": "bootstrap", "replicates": 5000}
     problem = client.post("/v1/estimate/weibull", json=body).json()
     assert (problem["status"], problem["code"]) == (422, "over_limit")
     assert "wald" in problem["errors"][0]["detail"]

@@ -15,8 +15,8 @@ from censfit.stats.laws.families.base import Family, Role, Values
 from censfit.stats.laws.kernels.base import Jet
 from censfit.stats.laws.law import Law
 from censfit.stats.laws.model import Model
-from censfit.stats.likelihood.terms import Terms
-from censfit.stats.numerics.arrays import Array, Batch, row_chunks
+from censfit.stats.likelihood.terms import Terms, in_chunks
+from censfit.stats.numerics.arrays import Array, Batch
 from censfit.stats.numerics.matrices import invert_positive
 from censfit.stats.numerics.special import log1mexp
 
@@ -125,9 +125,9 @@ class Likelihood(Batch):
             (terms.right, kernel.sf_jet),
             (terms.left, kernel.cdf_jet),
         ):
-            for part in _in_chunks(rows):
+            for part in in_chunks(rows):
                 add(part.count, chain.lift(jet(chain.z(part.time), k), part.time))
-        for part in _in_chunks(terms.interval):
+        for part in in_chunks(terms.interval):
             add(part.count, *self._intervals(part, chain, k))
 
         value = total[0] + terms.constant + terms.exact.total * log_slope[:, 0]
@@ -173,12 +173,6 @@ class Likelihood(Batch):
         # Known parameters may make a span as narrow as they like, since nothing climbs on its errors.
         magnified = np.where(rows.count < 0, np.abs(big[0]) * odds * _SPAN_WEIGHT * bool(self.free), 0)
         return [big[0] + log1mexp(-gap), *parts], magnified
-
-
-def _in_chunks(rows: Rows) -> list[Rows]:
-    if len(chunks := row_chunks(0, rows.width)) == 1:
-        return [rows]
-    return [Rows(rows.time[:, part], rows.count[:, part], upper=rows.end[:, part]) for part in chunks]
 
 
 class _Chain:

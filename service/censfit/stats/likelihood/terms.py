@@ -11,7 +11,7 @@ import numpy as np
 from censfit.stats.data.compression import compressed
 from censfit.stats.data.samples import Rows, Samples
 from censfit.stats.laws.law import Law
-from censfit.stats.numerics.arrays import Array, Batch
+from censfit.stats.numerics.arrays import Array, Batch, row_chunks
 
 _NARROW = 1e-8
 """A span narrower than this, on the standardised axis, is density × width: its difference would be noise."""
@@ -161,3 +161,10 @@ def _kept(mask: Array, weight: Array, time: Array, upper: Array | None = None) -
             upper=None if upper is None else np.where(mask, upper, 1)[:, columns],
         )
     ]
+
+
+def in_chunks(rows: Rows) -> list[Rows]:
+    """One kind of terms, a few thousand at a time."""
+    if len(chunks := row_chunks(0, rows.width)) == 1:
+        return [rows]
+    return [Rows(rows.time[:, part], rows.count[:, part], upper=rows.end[:, part]) for part in chunks]

@@ -176,4 +176,4 @@ def fit_cost(
         search_cost(sample, family, searched_rows(sample), own)
         for own in (None, THOROUGH)[: 1 + (kind == "two")]
     )
-    return searches + bounds * _BOUND_COST * (sample.width + ROWS_OF_A_CALL)
+    return searches + bounds * _BOUND_COST * (sample.width * terms_a_row(sample) + ROWS_OF_A_CALL)

@@ -21,7 +21,8 @@ _MANY_TERMS = 2000
 _FOLLOWED = 0.1
 """About the share of the steps that are still taken on all the rows of a scouted sample."""
 _MISLEADING, _OUT_OF_THE_RUNNING = 1.0, 20.0
-"""Differences of log-likelihood."""
+"""Differences of log-likelihood. Past `_USUAL_TERMS` they grow, as the error of merging does."""
+_USUAL_TERMS = 10_000
 
 
 class Peaks(NamedTuple):
@@ -69,19 +70,20 @@ def _scout(peaks: Peaks) -> Array:
     _advance(peaks._replace(theta=rough.theta), everywhere, 0)
     # A population may have settled on a merged row, which stands for several times.
     excess = np.nan_to_num(rough.reached - peaks.reached)
-    misled = excess > np.median(excess) + _MISLEADING
+    unit = max(1, peaks.surface.terms.width / _USUAL_TERMS)
+    misled = excess > np.median(excess) + _MISLEADING * unit
     peaks.theta[~misled] = rough.theta[~misled]
     found = np.where((rough.value > -np.inf) & ~misled, peaks.reached, -np.inf)
     distinct = np.zeros(found.shape, bool)
     distinct[np.unique(rough.value.round(5), return_index=True)[1]] = True
-    return misled | (distinct & (found > found.max() - _OUT_OF_THE_RUNNING))
+    return misled | (distinct & (found > found.max() - _OUT_OF_THE_RUNNING * unit))
 
 
 def _climb(peaks: Peaks, wanted: Array) -> None:
     """Many searches end up crawling along one ridge, so only the highest few go on for long."""
     unfinished = _advance(peaks, wanted, _FIRST_STEPS)
     rank = np.argsort(np.argsort(np.where(unfinished, -peaks.reached, np.inf), 0, kind="stable"), 0)
-    _advance(peaks, unfinished & (rank <= len(rank) // 12), _LATER_STEPS)
+    _advance(peaks, unfinished & (rank <= wanted.sum(0) // 12), _LATER_STEPS)
 
 
 def _advance(peaks: Peaks, wanted: Array, steps: int) -> Array:

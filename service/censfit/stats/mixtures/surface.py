@@ -15,7 +15,7 @@ from censfit.stats.data.samples import Rows
 from censfit.stats.laws.kernels.location_scale import LogConcaveKernel
 from censfit.stats.laws.law import Law
 from censfit.stats.likelihood.log_likelihood import Derivatives
-from censfit.stats.likelihood.terms import Terms
+from censfit.stats.likelihood.terms import Terms, in_chunks
 from censfit.stats.mixtures.law import Mixture
 from censfit.stats.numerics.arrays import Array, Batch
 from censfit.stats.numerics.special import softplus
@@ -28,6 +28,7 @@ _MOST_CANCELLED = 1e9
 class _Own(NamedTuple):
     """Each row's log-likelihood under each population, as (populations, samples, rows), and derivatives."""
 
+    kind: str
     value: Array
     score: tuple[Array, Array]
     hessian: tuple[Array, Array, Array]
@@ -88,8 +89,8 @@ class MixtureSurface(Batch):
         """The ends of each failure row, and its units as (populations, samples, rows)."""
         lower, upper, units = [], [], []
         for rows, own in self._rows(theta):
-            if rows is not self.terms.right:
-                lower.append(rows.time - (rows is self.terms.left) * np.finfo(float).max)
+            if own.kind != "right":
+                lower.append(rows.time - (own.kind == "left") * np.finfo(float).max)
                 upper.append(rows.end)
                 units.append(rows.count * self._mixed(theta, rows, own)[1][: self.centres.shape[1]])
         return np.hstack(lower), np.hstack(upper), np.concatenate(units, 2)
@@ -100,7 +101,7 @@ class MixtureSurface(Batch):
         if len(own.value) == 2:
             joint = joint + own.value
         else:
-            immortal = np.full(rows.count.shape, 0 if rows is self.terms.right else -np.inf)
+            immortal = np.full(rows.count.shape, 0 if own.kind == "right" else -np.inf)
             joint = joint + np.stack((own.value[0], immortal))
         mixed = np.maximum(*joint) + np.log1p(np.exp(-np.abs(joint[0] - joint[1])))
         return mixed, np.exp(joint - mixed)
@@ -113,24 +114,24 @@ class MixtureSurface(Batch):
             moved = np.exp(log_slope) * (y - self.centres.T[:, :, None])
             return np.minimum(intercept + moved, _FAR), moved
 
-        for rows, jet_of in (
-            (terms.exact, kernel.density_jet),
-            (terms.right, kernel.sf_jet),
-            (terms.left, kernel.cdf_jet),
+        for kind, jet_of in (
+            ("exact", kernel.density_jet),
+            ("right", kernel.sf_jet),
+            ("left", kernel.cdf_jet),
         ):
-            if rows.width:
+            for rows in in_chunks(getattr(terms, kind)):
                 z, moved = placed(rows.time)
                 value, dz, dzz = jet_of(z, k)[:3]
                 stretch, cross = dz * moved, dzz * moved
                 hessian = dzz, cross, cross * moved + stretch
-                if rows is terms.exact:
+                if kind == "exact":
                     value, stretch = value + log_slope, stretch + 1
-                yield rows, _Own(value, (dz, stretch), hessian)
+                yield rows, _Own(kind, value, (dz, stretch), hessian)
 
-        if (rows := terms.interval).width:
+        for rows in in_chunks(terms.interval):
             assert isinstance(kernel, LogConcaveKernel)
             z, moved = placed(rows.time)
             value, dz, dzz, dk, dzk, dkk = kernel.span_jet(z, np.exp(log_slope) * (rows.end - rows.time))
             stretch, cross = dz * moved, dzz * moved + dzk
             hessian = dzz, cross, (cross + dzk) * moved + stretch + dkk
-            yield rows, _Own(value, (dz, stretch + dk), hessian)
+            yield rows, _Own("interval", value, (dz, stretch + dk), hessian)
