@@ -84,8 +84,8 @@ def compare(request: Json, folder: Path) -> tuple[Json, Json]:
 
 
 def best_of(request: Json, folder: Path, n: int) -> tuple[Json, Json]:
-    """A shared machine's speed drifts within seconds, so small requests take the best of three turns each."""
-    ours, theirs = zip(*(compare(request, folder) for _ in range(3 if n < 1000 else 1)), strict=True)
+    """A shared machine's speed drifts within seconds, so small requests take the best of nine turns each."""
+    ours, theirs = zip(*(compare(request, folder) for _ in range(9 if n < 1000 else 1)), strict=True)
     fastest = {key: min(turn[key] for turn in theirs) for key in ("fit_seconds", "seconds")}
     return min(ours, key=lambda turn: turn["seconds"]), fastest
 

@@ -41,7 +41,9 @@ def fit_cost(samples: Samples, model: Model) -> float:
     if (model.points or samples.is_conditioned) and len(model.family.parameters.keys() - model.fixed) == 1:
         starts = max(starts, 3)
     truncated = model.points or samples.has_cutoff
-    return 4.0 * kernel.cost * starts * (3 if samples.interval.width else 1) * (3 if truncated else 1)
+    tails = 1.5 if samples.has_entry or samples.interval.width else 0.7 if samples.scheme == "complete" else 1
+    per_row = kernel.cost * (tails if kernel.dear_tails else 1)
+    return 4.0 * per_row * starts * (3 if samples.interval.width else 1) * (3 if truncated else 1)
 
 
 def fit_known(samples: Samples, model: Model) -> Estimates:

@@ -1,9 +1,8 @@
 """Array types, and containers whose arrays share a leading axis of samples."""
 
-import dataclasses
 import functools
 from collections.abc import Callable, Iterator
-from typing import Any, ParamSpec, Self, TypeVar
+from typing import Any, ClassVar, ParamSpec, Self, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -66,8 +65,10 @@ def order_quantiles(draws: Array, probabilities: Array) -> Array:
 class Batch:
     """A dataclass whose arrays, also those in dicts and nested batches, have one entry a sample."""
 
+    __dataclass_fields__: ClassVar[dict[str, Any]]
+
     def take(self, index: Index) -> Self:
-        return dataclasses.replace(self, **{name: _take(value, index) for name, value in self._items()})  # type: ignore[type-var]
+        return type(self)(**{name: _take(getattr(self, name), index) for name in self.__dataclass_fields__})
 
     def put(self, index: Index, other: Self, size: int) -> None:
         """Overwrite the samples at `index`, out of `size`, with those of `other`."""
@@ -75,7 +76,7 @@ class Batch:
             _put(value, index, getattr(other, name), size)
 
     def _items(self) -> Iterator[tuple[str, Any]]:
-        return ((name, getattr(self, name)) for name in self.__dataclass_fields__)  # type: ignore[attr-defined]
+        return ((name, getattr(self, name)) for name in self.__dataclass_fields__)
 
 
 def _take(value: Any, index: Index) -> Any:

@@ -31,6 +31,8 @@ class Kernel(ABC):
     """E z, where it is a known constant."""
     cost = 1.0
     """The time of a tail with its derivatives, relative to the simplest kernels."""
+    dear_tails = False
+    """Whether a tail takes several times as long as the density."""
 
     @abstractmethod
     def density_jet(self, z: Array, k: Array) -> Jet:

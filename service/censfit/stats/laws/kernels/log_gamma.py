@@ -22,7 +22,7 @@ _SERIES_FROM = -4.3
 
 class LogGamma(Kernel):
     start_shapes = (-4.0, -2.0, 0.0, 2.0, 4.5, 7.0, 10.0, 14.0)
-    cost = 8.0
+    cost, dear_tails = 8.0, True
 
     def density_jet(self, z: Array, k: Array) -> Jet:
         shape, time = np.exp(k), np.exp(z)
