@@ -74,7 +74,10 @@ class Procedure(Question):
         """Before the fit, an estimator's covariance formula is taken to be valid."""
         if has_formula is None:
             has_formula = self.estimator.covariance_name is not None or not self.model.free
+        wanted = self.goodness_of_fit or (self.covariance == "bootstrap" and bool(self.model.free))
+        wanted_anyway = wanted | having(methods, "needs_refits")
+        if np.count_nonzero(has_formula) == np.size(has_formula):
+            return wanted_anyway
         needs_covariance = having(methods, "needs_covariance") & (self.covariance != "observed_information")
         needs_covariance |= self.covariance == "auto"
-        wanted = self.goodness_of_fit or (self.covariance == "bootstrap" and bool(self.model.free))
-        return wanted | having(methods, "needs_refits") | (needs_covariance & ~np.asarray(has_formula))
+        return wanted_anyway | (needs_covariance & ~np.asarray(has_formula))

@@ -57,7 +57,7 @@ class LikelihoodRatio(SurfaceMethod):
         calls = (
             (3 + len(quantities.kinds))
             * (terms_a_row(samples) + len(model.points))
-            * (1 + len(model.unknown_points))
+            * (1 + len(model.unknown_points) ** 2)
         )
         return Work(each, calls * ROWS_OF_A_CALL * per_row)
 

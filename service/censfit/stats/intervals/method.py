@@ -206,5 +206,6 @@ def by_method(methods: Array) -> Iterator[tuple[IntervalMethod, Array]]:
 def having(methods: Array, need: str) -> Array:
     mask = np.zeros(len(methods), bool)
     for method, index in by_method(methods):
-        mask[index] = getattr(method, need)
+        if getattr(method, need):
+            mask[index] = True
     return mask

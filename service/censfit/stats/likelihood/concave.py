@@ -22,6 +22,8 @@ Parts = list[tuple[str, slice]]
 
 _HIGHEST_START = 3.0
 """Newton's method comes down the tail exp(−eᶻ) by only one unit of z a step."""
+_SEEN_SPREAD = 0.8
+"""Censored times typically spread over about this share of the lifetimes' own deviation."""
 
 
 def parts_of(widths: Sequence[int]) -> Parts:
@@ -108,7 +110,8 @@ class Concave:
         assert sums is not None
         value, gradient, hessian = sums
         # Exact rows and widths depend on ln τ. Without them τ may cross 0, which shows that σ̂ is infinite.
-        tau = np.where(stretch == 0, 1, tau)
+        if np.count_nonzero(stretch) < len(stretch):
+            tau = np.where(stretch == 0, 1, tau)
         gradient[:, -1] += stretch / tau
         hessian[:, -1, -1] -= bend / (tau * tau)
         return value + self.exact * np.log(tau), gradient, hessian
@@ -132,7 +135,12 @@ class Concave:
         z = (z - centre[:, None]) * filled
         highest, tau = z.max(1), np.ones(len(z))
         if stretches:
-            tau = kernel.deviation * np.sqrt(filled.sum(1) / np.vecdot(z, z))
+            censored = any(kind in ("right", "left") for kind, _ in self.parts)
+            tau = (
+                kernel.deviation
+                * (_SEEN_SPREAD if censored else 1)
+                * np.sqrt(filled.sum(1) / np.vecdot(z, z))
+            )
             tau = np.minimum(tau, (_HIGHEST_START - typical) / np.abs(highest))
             tau[~(tau < np.inf)] = 1
         theta = direction * tau[:, None]

@@ -17,12 +17,12 @@ from censfit.stats.laws.kernels.base import Jet
 from censfit.stats.laws.kernels.hazard import ProportionalHazard
 from censfit.stats.laws.remarks import Remark
 from censfit.stats.numerics.arrays import Array
-from censfit.stats.numerics.special import inverse_log_softplus, log_softplus, softplus
+from censfit.stats.numerics.special import inverse_log_softplus, log_softplus
 
 
 def _log_expit(z: Array) -> Jet:
-    log_above = -softplus(z)
-    log_below = -softplus(-z)
+    excess = np.log1p(np.exp(-np.abs(z)))
+    log_above, log_below = np.minimum(-z, 0) - excess, np.minimum(z, 0) - excess
     return Jet(log_below, np.exp(log_above), -np.exp(log_above + log_below))
 
 
