@@ -62,7 +62,12 @@ def in_process(n: int, folder: Path) -> dict[str, Json]:
     draw(n).tofile(path := folder / "sample")
     commands = {name: (sys.executable, "-m", "benchmarks.peers.fit", name) for name in LIBRARIES}
     commands["survreg"] = ("Rscript", HERE / "survreg.R")
-    fits = {name: json.loads(run(*command, path).splitlines()[-1]) for name, command in commands.items()}
+    # A shared machine's speed drifts, so each library has the best of three turns.
+    turns = [
+        {name: json.loads(run(*command, path).splitlines()[-1]) for name, command in commands.items()}
+        for _ in range(3)
+    ]
+    fits = {name: min((turn[name] for turn in turns), key=lambda fit: fit["seconds"]) for name in commands}
     for name, fit in fits.items():
         check_agreement(name, fit, fits["censfit"])
     return fits
