@@ -68,6 +68,9 @@ def default_fits() -> Iterator[Case]:
             yield fit(_DEFAULTS, model, "truncated", rows, name, **fields, **PREDICT)
             if name.endswith("both"):
                 yield fit(_DEFAULTS, model, "truncated", rows, f"{name} flat", "flat", **fields, **PREDICT)
+    for model in _UNLIKE_MODELS:
+        for side in ("right",) if model == "weibull3" else ("right", "both"):
+            yield fit(_DEFAULTS, model, "type_ii", 20, f"unknown_{side}", truncation=side, **PREDICT)
 
 
 def options() -> Iterator[Case]:

@@ -43,7 +43,7 @@ def fit_cost(samples: Samples, model: Model) -> float:
     truncated = model.points or samples.has_cutoff
     tails = 1.5 if samples.has_entry or samples.interval.width else 0.7 if samples.scheme == "complete" else 1
     per_row = kernel.cost * (tails if kernel.dear_tails else 1)
-    return 4.0 * per_row * starts * (1, 3, 7)[bool(samples.interval.width) + bool(truncated)]
+    return 4.0 * per_row * starts * (3 if samples.interval.width else 1) * (2.5 if truncated else 1)
 
 
 def fit_known(samples: Samples, model: Model) -> Estimates:
