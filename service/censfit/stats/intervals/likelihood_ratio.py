@@ -53,11 +53,13 @@ class LikelihoodRatio(SurfaceMethod):
         again = len(ANGLES) * len(model.unknown_points) * (quantities.size - len(model.free))
         each = bound * (quantities.size + again) * len(question.probabilities)
         # All bounds are searched at once, but each kind of quantity makes its own calls. Entries and
-        # truncation points bring limit laws to search, and an unknown point repeats it all.
+        # truncation points bring limit laws to search, and an unknown point repeats it all. A hidden one
+        # is also a coordinate.
+        hidden = RIGHT in model.unknown_points and bool(samples.right.width)
         calls = (
             (3 + len(quantities.kinds))
             * (terms_a_row(samples) + len(model.points))
-            * (1 + len(model.unknown_points) ** 2)
+            * (1 + len(model.unknown_points) ** 2 + 2 * hidden)
         )
         return Work(each, calls * ROWS_OF_A_CALL * per_row)
 
