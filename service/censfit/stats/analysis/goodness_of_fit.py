@@ -126,15 +126,15 @@ def _without_edge_failures(samples: Samples, law: Law) -> Samples:
     return replace(samples, exact=replace(exact, count=exact.count * ~on_edge))
 
 
-def judge(sample: Samples, model: Model, law: Law, refits: Refits) -> tuple[Array, list[Remark]]:
+def judge(sample: Samples, refits: Refits) -> tuple[Array, list[Remark]]:
     """The distances of one sample above their p-values, from the distances of its bootstrap refits."""
-    [observed] = distances(sample, law)
+    [observed] = distances(sample, Law.of(refits.model.family, refits.fit.values))
     # Only the last distance is not already scaled by the number of units.
     simulated = refits.statistics.reshape(-1, len(observed)) * [1, 1, np.sqrt(refits.share)]
     usable = (~np.isnan(simulated)).sum(0)
     as_far = (simulated >= observed * (1 - _EQUAL)).sum(0)
     p_values = np.where((usable >= FEWEST_REFITS) & ~np.isnan(observed), (as_far + 1) / (usable + 1), np.nan)
-    if _is_saturated(sample, model):
+    if _is_saturated(sample, refits.model):
         return np.array([observed, np.nan * observed]), [NOTHING_TO_TEST]
     if refits.share < 1 and sample.left.total[0] + sample.interval.total[0]:
         # Turnbull's estimate converges at a rate that depends on the schedules, so a part is no guide.

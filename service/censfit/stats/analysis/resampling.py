@@ -115,7 +115,6 @@ def judge_fits(samples: Samples, procedure: Procedure, refits: Array) -> tuple[A
     """Goodness of fit, as (samples, statistic and p-value, distances)."""
     table, remarks = np.full((len(samples), 2, 3), np.nan), {}
     for position in np.flatnonzero(refits.astype(bool)).tolist() if procedure.goodness_of_fit else ():
-        own, sample = refits[position], samples.take(slice(position, position + 1))
-        law = Law.of(procedure.model.family, own.fit.values)
-        table[position], remarks[position] = goodness_of_fit.judge(sample, procedure.model, law, own)
+        sample = samples.take(slice(position, position + 1))
+        table[position], remarks[position] = goodness_of_fit.judge(sample, refits[position])
     return table, marked(remarks, len(samples))

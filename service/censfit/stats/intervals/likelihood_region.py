@@ -132,14 +132,11 @@ class Region:
     def _tips(self, samples: Array) -> tuple[Array, Array]:
         """Points spread over each region, as (tips, samples, coordinates), and which are elliptic."""
         peak, size = self.peak.take(samples), self.peak.theta.shape[1]
-        root, (value, _, hessian) = (
-            self.targets.root.reshape(self.shape)[0, samples, 0],
-            peak.surface(peak.theta),
-        )
+        root = self.targets.root.reshape(self.shape)[0, samples, 0]
+        value, _, hessian = peak.surface(peak.theta)
         places = np.tile(peak.theta, (len(_SCOUT_STEPS), 2, size, 1, 1))
-        for part, own in (
-            peak.independent(peak.surface) if peak.independent else [(peak.surface, slice(size))]
-        ):
+        parts = peak.independent(peak.surface) if peak.independent else [(peak.surface, slice(size))]
+        for part, own in parts:
             if (theta := peak.theta[:, own]).size:
                 top = self.top[samples] - (0 if part is peak.surface else value - part(theta)[0])
                 plain = Peak(_Coordinates(part), theta, peak.rows * theta.shape[1] / size)

@@ -14,6 +14,7 @@ import numpy as np
 from censfit.stats.data.samples import Rows
 from censfit.stats.laws.kernels.location_scale import LogConcaveKernel
 from censfit.stats.laws.law import Law
+from censfit.stats.likelihood.concave import row_jet
 from censfit.stats.likelihood.log_likelihood import Derivatives
 from censfit.stats.likelihood.terms import Terms, in_chunks
 from censfit.stats.mixtures.law import Mixture
@@ -107,21 +108,18 @@ class MixtureSurface(Batch):
         return mixed, np.exp(joint - mixed)
 
     def _rows(self, theta: Array) -> Iterator[tuple[Rows, _Own]]:
-        terms, kernel, k = self.terms, self.base.family.kernel, self.base.k
+        terms, kernel = self.terms, self.base.family.kernel
+        assert isinstance(kernel, LogConcaveKernel)
         intercept, log_slope = theta.T[1::2, :, None], theta.T[2::2, :, None]
 
         def placed(y: Array) -> tuple[Array, Array]:
             moved = np.exp(log_slope) * (y - self.centres.T[:, :, None])
             return np.minimum(intercept + moved, _FAR), moved
 
-        for kind, jet_of in (
-            ("exact", kernel.density_jet),
-            ("right", kernel.sf_jet),
-            ("left", kernel.cdf_jet),
-        ):
+        for kind in ("exact", "right", "left"):
             for rows in in_chunks(getattr(terms, kind)):
                 z, moved = placed(rows.time)
-                value, dz, dzz = jet_of(z, k)[:3]
+                value, dz, dzz = row_jet(kernel, kind, z, z)[:3]
                 stretch, cross = dz * moved, dzz * moved
                 hessian = dzz, cross, cross * moved + stretch
                 if kind == "exact":
@@ -129,7 +127,6 @@ class MixtureSurface(Batch):
                 yield rows, _Own(kind, value, (dz, stretch), hessian)
 
         for rows in in_chunks(terms.interval):
-            assert isinstance(kernel, LogConcaveKernel)
             z, moved = placed(rows.time)
             value, dz, dzz, dk, dzk, dkk = kernel.span_jet(z, np.exp(log_slope) * (rows.end - rows.time))
             stretch, cross = dz * moved, dzz * moved + dzk

@@ -69,7 +69,6 @@ def maximise(
         levelling = (gain < _LEVELLING * scale) & (
             np.abs(np.vecdot(step, last) / np.vecdot(last, last) - 1) < 0.1
         )
-        last = step
         done = settled | flat | (gain < enough) | (stalled >= _MAX_STALLED) | (iteration == steps)
         if done.any():
             peak = settled & (variance * scale < 1 / _FLAT) & np.isfinite(value)
@@ -80,14 +79,14 @@ def maximise(
                 break
             going = ~done
             objective = objective.take(going)
-            last, levelling = last[going], levelling[going]
+            levelling = levelling[going]
             active, theta, value, gradient, hessian, radius, stalled, scale, step, length = (
                 array[going]
                 for array in (active, theta, value, gradient, hessian, radius, stalled, scale, step, length)
             )
 
         taken = np.minimum(length * np.where(levelling, _STRIDE, 1), radius)
-        trial = theta + step * (taken / length)[:, None]
+        trial, last = theta + step * (taken / length)[:, None], step
         new_value, new_gradient, new_hessian = objective(trial)
         rise = new_value - value
         # Near the peak the rise drowns in rounding, while the gradient still points the way.

@@ -102,9 +102,9 @@ def highest_peak(profile: Profile, size: int, rows: int, model: Model, refine: R
     )
 
     turns = nodes.is_cell & (nodes.slope[:-1] > 0) & (nodes.slope[1:] <= 0)
-    peaks = _corner_peaks(nodes, turns)
-    hopeful = _hopeful_cells(nodes, turns & ~nodes.is_corner, peaks, best.value)
-    cell = np.flatnonzero(turns & ~nodes.is_corner & hopeful)
+    peaks, smooth_turns = _corner_peaks(nodes, turns), turns & ~nodes.is_corner
+    hopeful = _hopeful_cells(nodes, smooth_turns, peaks, best.value)
+    cell = np.flatnonzero(smooth_turns & hopeful)
     plain = nodes.owner[cell], nodes.u[cell], nodes.u[cell + 1]
     owner, low, high = map(np.concatenate, zip(plain, _hidden_brackets(slope, nodes, hopeful), strict=True))
     if len(owner):

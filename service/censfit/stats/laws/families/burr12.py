@@ -15,15 +15,10 @@ from censfit.stats.laws.families.limit_laws import (
 from censfit.stats.laws.families.weibull import WEIBULL
 from censfit.stats.laws.kernels.base import Jet
 from censfit.stats.laws.kernels.hazard import ProportionalHazard
+from censfit.stats.laws.kernels.location_scale import LOGISTIC
 from censfit.stats.laws.remarks import Remark
 from censfit.stats.numerics.arrays import Array
 from censfit.stats.numerics.special import inverse_log_softplus, log_softplus
-
-
-def _log_expit(z: Array) -> Jet:
-    excess = np.log1p(np.exp(-np.abs(z)))
-    log_above, log_below = np.minimum(-z, 0) - excess, np.minimum(z, 0) - excess
-    return Jet(log_below, np.exp(log_above), -np.exp(log_above + log_below))
 
 
 class _Burr(ProportionalHazard):
@@ -31,7 +26,7 @@ class _Burr(ProportionalHazard):
     multimodal = True
 
     def log_hazard(self, z: Array) -> Jet:
-        return _log_expit(z)
+        return LOGISTIC.cdf_jet(z, z)
 
     def log_cumulative(self, z: Array) -> Array:
         return log_softplus(z)
@@ -50,7 +45,7 @@ class _VanishingK(Growth):
     """The improper density 1/(1 + e⁻ᶻ)."""
 
     def density_jet(self, z: Array, k: Array) -> Jet:
-        return _log_expit(z)
+        return LOGISTIC.cdf_jet(z, k)
 
     def log_cdf(self, z: Array, k: Array) -> Array:
         return log_softplus(z)
