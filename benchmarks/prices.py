@@ -99,7 +99,7 @@ def routes() -> Iterator[Case]:
         yield Case("batch, study", f"batch {model} {interval}", "/v1/batch", body)
         body = study(model, 30, 300 if interval == "auto" else 3000, interval=interval)
         yield Case("batch, study", f"study {model} {interval}", "/v1/study", body)
-    for kind, rows in product(("right_censored", "entry", "interval"), (200, 10_000)):
+    for kind, rows in product(("right_censored", "entry", "interval"), (200, 20_000)):
         name, seen = f"{kind} {rows}", {"sample": sample(kind, rows)}
         yield Case("comparison", name, "/v1/compare", seen)
         yield Case("nonparametric", name, "/v1/nonparametric", seen)
@@ -109,9 +109,9 @@ def routes() -> Iterator[Case]:
                 yield Case("regression", f"{model} {name} × {covariates}", "/v1/regression", body)
         yield Case("forecast", name, "/v1/forecast", {"model": "weibull", "horizons": [10, 20], **seen})
         for mixture, law in (("defective", "defective"), ("two", "weibull")):
-            body = {"model": "weibull", "kind": mixture, "sample": sample(kind, rows, law=law)}
-            yield Case("mixture", f"{mixture} {name}", "/v1/mixture", body)
-    for model, rows, count in product(("weibull", "lognormal"), (200, 10_000), (2, 8, 30)):
+            body = {"model": "weibull", "kind": mixture, "sample": sample(kind, rows // 2, law=law)}
+            yield Case("mixture", f"{mixture} {kind} {rows // 2}", "/v1/mixture", body)
+    for model, rows, count in product(("weibull", "lognormal"), (200, 20_000), (2, 8, 30)):
         yield Case("modes", f"{model} {rows} × {count}", "/v1/modes", {"model": model, **modes(rows, count)})
 
 
